@@ -1,0 +1,36 @@
+//! Subtraction-free multifrontal state elimination.
+//!
+//! Removing state `k` reroutes its flow: `q[i][j] += q[i][k] q[k][j] / s[k]`, where `s[k]` is the
+//! sum of the rates that `k` still has (Grassmann, Taksar and Heyman 1985). States go in blocks.
+//! A block and the later states that it touches, its border, make a small dense matrix: a
+//! front. What elimination leaves on the border is passed to the parent front in the assembly
+//! tree (Duff and Reid 1983). The kept states form the root.
+//!
+//! A state left with no way out is the last of a closed class, a trap. It gets a rate of 1 to
+//! an extra state, the cemetery, which ends every border. That keeps every system regular. The
+//! time to a target is then infinite exactly where the cemetery can be reached, and the time
+//! spent in each state after starting from a sole trap is proportional to the stationary law.
+
+mod arrowheads;
+mod buffer;
+mod dense;
+mod engine;
+mod factorization;
+mod front;
+mod generic;
+mod memory;
+mod options;
+mod order;
+mod reduction;
+mod root;
+mod schedule;
+mod statistics;
+mod substitution;
+mod tree;
+mod tuned;
+
+pub use factorization::Factorization;
+pub use options::{EliminationOptions, EliminationReport, Kernel};
+pub use order::EliminationOrder;
+pub use reduction::Reduction;
+pub use statistics::PassageStatistics;

@@ -1,0 +1,162 @@
+//! Why a chain was refused or a computation stopped.
+
+/// Why a chain was refused or a computation stopped.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A chain needs at least one state.
+    #[error("a chain needs at least one state")]
+    NoStates,
+
+    /// States and transitions are numbered in 32 bits.
+    #[error("{count} {what} are more than the {limit} that a chain can have")]
+    TooLarge {
+        /// `"states"` or `"transitions"`.
+        what: &'static str,
+        /// How many were asked for.
+        count: usize,
+        /// The most there can be.
+        limit: usize,
+    },
+
+    /// A state does not belong to the chain.
+    #[error("there is no state {state}: the chain has {states} states, numbered from 0")]
+    StateOutOfRange {
+        /// The state asked for.
+        state: usize,
+        /// The number of states.
+        states: usize,
+    },
+
+    /// A transition ends where it starts.
+    #[error("state {state} jumps to itself; leave the diagonal out, it is derived")]
+    SelfLoop {
+        /// The state.
+        state: usize,
+    },
+
+    /// A rate is negative, infinite or NaN.
+    #[error("rate {from} -> {to} is {rate}, but must be finite and not negative")]
+    InvalidRate {
+        /// The source state.
+        from: usize,
+        /// The target state.
+        to: usize,
+        /// The rate, as printed.
+        rate: String,
+    },
+
+    /// A reward is negative, infinite or NaN.
+    #[error("the reward of state {state} is {reward}, but must be finite and not negative")]
+    InvalidReward {
+        /// The state.
+        state: usize,
+        /// The reward, as printed.
+        reward: String,
+    },
+
+    /// A rate is so extreme that products along a path could leave the scalar's exponent range.
+    #[error(
+        "rate {from} -> {to} is {rate}, too extreme for the exponent range in a chain of this size"
+    )]
+    RateOutOfRange {
+        /// The source state.
+        from: usize,
+        /// The target state.
+        to: usize,
+        /// The rate, as printed.
+        rate: String,
+    },
+
+    /// A result would leave the scalar's exponent range.
+    #[error("the result for state {state} would leave the exponent range")]
+    ResultOutOfRange {
+        /// The first such state.
+        state: usize,
+    },
+
+    /// An argument has a different number of states than the chain.
+    #[error("{what} has {found} states, but the chain has {expected}")]
+    SizeMismatch {
+        /// The argument.
+        what: &'static str,
+        /// Its number of states.
+        found: usize,
+        /// The chain's number of states.
+        expected: usize,
+    },
+
+    /// A state is listed twice where each may appear once.
+    #[error("state {state} is listed twice")]
+    RepeatedState {
+        /// The state.
+        state: usize,
+    },
+
+    /// An elimination order leaves a state out.
+    #[error("state {state} is neither eliminated nor kept")]
+    MissingState {
+        /// The first such state.
+        state: usize,
+    },
+
+    /// A question names a state that has been eliminated.
+    #[error("state {state} was eliminated; list it as kept in the elimination order")]
+    NotKept {
+        /// The state.
+        state: usize,
+    },
+
+    /// The chain has several closed classes, each with a stationary law of its own.
+    #[error(
+        "the stationary law is not unique: states {first} and {second} lie in different closed classes"
+    )]
+    SeveralClosedClasses {
+        /// A state of one class.
+        first: usize,
+        /// A state of another.
+        second: usize,
+    },
+
+    /// The work would take more memory than allowed.
+    #[error(
+        "this needs at least {:.3} GB, over the budget of {:.3} GB; raise `memory_budget`, \
+         or ask only about kept states, which needs no stored factors",
+        *.needed as f64 / 1e9, *.budget as f64 / 1e9
+    )]
+    MemoryBudget {
+        /// A lower estimate of the bytes needed.
+        needed: u64,
+        /// The bytes allowed.
+        budget: u64,
+    },
+
+    /// The operating system refused memory that the budget allowed.
+    #[error("the system refused {bytes} bytes of memory")]
+    OutOfMemory {
+        /// The size of the request.
+        bytes: u64,
+    },
+
+    /// The [`Monitor`](crate::Monitor) asked to stop.
+    #[error("cancelled by the progress monitor")]
+    Cancelled,
+}
+
+/// Refuses a state outside `0..states`.
+#[inline]
+pub(crate) fn check_state(state: usize, states: usize) -> Result<(), Error> {
+    if state < states { Ok(()) } else { Err(Error::StateOutOfRange { state, states }) }
+}
+
+/// The most states or transitions; the largest 32-bit numbers serve as markers.
+pub(crate) const MAX_COUNT: usize = u32::MAX as usize - 2;
+
+/// Refuses a number of states that no chain can have.
+pub(crate) fn check_state_count(states: usize) -> Result<(), Error> {
+    match states {
+        0 => Err(Error::NoStates),
+        1..=MAX_COUNT => Ok(()),
+        _ => Err(Error::TooLarge { what: "states", count: states, limit: MAX_COUNT }),
+    }
+}

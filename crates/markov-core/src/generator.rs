@@ -1,0 +1,182 @@
+//! The rate matrix of a continuous-time Markov chain.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::error::{MAX_COUNT, check_state, check_state_count};
+use crate::scalar::bytes_of;
+use crate::{Error, Scalar, Wide};
+
+/// The transition rates of a continuous-time Markov chain, sparse and validated.
+///
+/// Only rates between distinct states are stored. The diagonal, minus the sum of its row, is
+/// never formed. Clones share their storage.
+///
+/// # Example
+/// ```
+/// use markov_core::{Generator, Wide};
+///
+/// let (failure, repair) = (Wide::from(1e-9), Wide::from(0.5));
+/// let unit = Generator::from_triplets(2, [(0, 1, failure), (1, 0, repair)])?;
+/// assert_eq!(unit.transitions().next(), Some((0, 1, &failure)));
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Generator<T = Wide> {
+    states: usize,
+    storage: Arc<Storage<T>>,
+}
+
+/// Transitions in the order given. Nothing here grows with the number of states alone.
+struct Storage<T> {
+    ends: Vec<[u32; 2]>,
+    rates: Vec<T>,
+    /// Zero, at the highest precision of any rate.
+    zero: T,
+}
+
+impl<T: Scalar> Generator<T> {
+    /// Builds a chain on states `0..states` from `(from, to, rate)` triplets in any order.
+    ///
+    /// A zero rate is no transition. Rates given twice for one pair of states add up.
+    ///
+    /// # Errors
+    /// As for [`GeneratorBuilder::new`] and [`GeneratorBuilder::push`].
+    pub fn from_triplets(
+        states: usize,
+        triplets: impl IntoIterator<Item = (usize, usize, T)>,
+    ) -> Result<Self, Error> {
+        let mut builder = GeneratorBuilder::new(states)?;
+        triplets.into_iter().try_for_each(|(from, to, rate)| builder.push(from, to, rate))?;
+        Ok(builder.build())
+    }
+
+    /// The number of states.
+    pub fn states(&self) -> usize {
+        self.states
+    }
+
+    /// The transitions of positive rate, as `(from, to, rate)` in the order given.
+    pub fn transitions(&self) -> impl ExactSizeIterator<Item = (usize, usize, &T)> + Clone {
+        let ends = self.ends().iter();
+        ends.zip(self.rates()).map(|(&[from, to], rate)| (from as usize, to as usize, rate))
+    }
+
+    pub(crate) fn ends(&self) -> &[[u32; 2]] {
+        &self.storage.ends
+    }
+
+    pub(crate) fn rates(&self) -> &[T] {
+        &self.storage.rates
+    }
+
+    /// Zero at the working precision, which is the highest of any rate given.
+    pub fn zero(&self) -> &T {
+        &self.storage.zero
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
+        self.rates().len() as u64 * (bytes_of(self.zero()) + size_of::<[u32; 2]>() as u64)
+    }
+}
+
+impl<T> fmt::Debug for Generator<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Generator")
+            .field("states", &self.states)
+            .field("transitions", &self.storage.rates.len())
+            .finish()
+    }
+}
+
+/// Collects the transitions of a [`Generator`] one at a time.
+///
+/// # Example
+/// ```
+/// use markov_core::{GeneratorBuilder, Wide};
+///
+/// let mut ring = GeneratorBuilder::new(5)?;
+/// for state in 0..5 {
+///     ring.push(state, (state + 1) % 5, Wide::ONE)?;
+/// }
+/// assert!(ring.push(0, 1, Wide::NAN).is_err());
+/// assert_eq!(ring.build().transitions().len(), 5);
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct GeneratorBuilder<T = Wide> {
+    states: usize,
+    ends: Vec<[u32; 2]>,
+    rates: Vec<T>,
+    zero: Option<T>,
+}
+
+impl<T: Scalar> GeneratorBuilder<T> {
+    /// Starts a chain on states `0..states`.
+    ///
+    /// # Errors
+    /// [`Error::NoStates`] or [`Error::TooLarge`].
+    pub fn new(states: usize) -> Result<Self, Error> {
+        check_state_count(states)?;
+        Ok(Self { states, ends: Vec::new(), rates: Vec::new(), zero: None })
+    }
+
+    /// Makes room for this many more transitions.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] or [`Error::OutOfMemory`].
+    pub fn reserve(&mut self, transitions: usize) -> Result<(), Error> {
+        check_transition_count(self.rates.len().saturating_add(transitions))?;
+        let room =
+            self.ends.try_reserve(transitions).and_then(|()| self.rates.try_reserve(transitions));
+        room.map_err(|_| Error::OutOfMemory {
+            bytes: transitions as u64 * size_of::<([u32; 2], T)>() as u64,
+        })
+    }
+
+    /// Adds a transition. A zero rate is none, and rates given twice for one pair of states add up.
+    ///
+    /// # Errors
+    /// [`Error::StateOutOfRange`], [`Error::SelfLoop`], [`Error::InvalidRate`],
+    /// [`Error::RateOutOfRange`] or [`Error::TooLarge`]. The builder is then unchanged.
+    #[inline]
+    pub fn push(&mut self, from: usize, to: usize, rate: T) -> Result<(), Error> {
+        check_state(from.max(to), self.states)?;
+        if !rate.is_rate() {
+            return Err(Error::InvalidRate { from, to, rate: rate.to_string() });
+        }
+        if from == to && !rate.is_zero() {
+            return Err(Error::SelfLoop { state: from });
+        }
+        // Every quantity in an elimination is a ratio of sums over spanning forests, whose
+        // terms have one factor a state. Products of two such ratios must fit, with room to spare.
+        if !rate.has_range_for(8 * self.states as u64) {
+            return Err(Error::RateOutOfRange { from, to, rate: rate.to_string() });
+        }
+        check_transition_count(self.rates.len() + 1)?;
+        if self.zero.as_ref().is_none_or(|zero| zero.precision() < rate.precision()) {
+            self.zero = Some(rate.integer_like(0));
+        }
+        if !rate.is_zero() {
+            self.ends.push([from as u32, to as u32]);
+            self.rates.push(rate);
+        }
+        Ok(())
+    }
+
+    /// Finishes the chain.
+    pub fn build(self) -> Generator<T> {
+        let Self { states, ends, rates, zero } = self;
+        let zero = zero.unwrap_or_else(|| T::one().integer_like(0));
+        Generator { states, storage: Arc::new(Storage { ends, rates, zero }) }
+    }
+}
+
+#[inline]
+fn check_transition_count(count: usize) -> Result<(), Error> {
+    if count <= MAX_COUNT {
+        Ok(())
+    } else {
+        Err(Error::TooLarge { what: "transitions", count, limit: MAX_COUNT })
+    }
+}

@@ -1,0 +1,124 @@
+//! What the solvers ask of a number.
+
+use std::fmt::{Debug, Display};
+use std::ops::{AddAssign, DivAssign, MulAssign};
+
+use crate::Wide;
+
+/// Field arithmetic without subtraction, hence without cancellation.
+///
+/// [`Wide`] is the scalar to use unless you need more digits. `f64` is left out on purpose:
+/// it would underflow in the middle of a solve and lose a rare event without a word.
+///
+/// Constants are taken from a value at hand, so a type may carry its precision at run time.
+pub trait Scalar:
+    Clone
+    + Debug
+    + Display
+    + Send
+    + Sync
+    + 'static
+    + for<'a> AddAssign<&'a Self>
+    + for<'a> MulAssign<&'a Self>
+    + for<'a> DivAssign<&'a Self>
+{
+    /// This type with `+∞`, for times that may never end: `Self` if it has an infinity,
+    /// otherwise `Option<Self>`.
+    type Extended: Clone + Debug + Send + Sync;
+
+    /// One, at any precision. Stands in for the value at hand when a chain has no rates.
+    fn one() -> Self;
+
+    /// An integer at the precision of `self`.
+    fn integer_like(&self, value: u32) -> Self;
+
+    /// Bits in the mantissa of `self`, or `None` if arithmetic is exact.
+    fn precision(&self) -> Option<u32>;
+
+    /// Whether this is zero.
+    fn is_zero(&self) -> bool;
+
+    /// Whether this can be a rate: finite and not negative. NaN cannot.
+    fn is_rate(&self) -> bool;
+
+    /// Whether the product of `factors` numbers of this magnitude stays in the exponent range.
+    fn has_range_for(&self, factors: u64) -> bool;
+
+    /// Turns a finite value into `Self::Extended`.
+    fn extend(self) -> Self::Extended;
+
+    /// `+∞`, at the precision of `self`.
+    fn infinity_like(&self) -> Self::Extended;
+
+    /// Adds `a × b`. Override it if that can be done without a temporary.
+    #[inline]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        let mut product = a.clone();
+        product *= b;
+        *self += &product;
+    }
+}
+
+impl Scalar for Wide {
+    type Extended = Self;
+
+    fn one() -> Self {
+        Self::ONE
+    }
+
+    #[inline]
+    fn integer_like(&self, value: u32) -> Self {
+        f64::from(value).into()
+    }
+
+    #[inline]
+    fn precision(&self) -> Option<u32> {
+        Some(f64::MANTISSA_DIGITS)
+    }
+
+    #[inline]
+    fn is_zero(&self) -> bool {
+        Self::is_zero(*self)
+    }
+
+    #[inline]
+    fn is_rate(&self) -> bool {
+        (0.0..2.0).contains(&self.to_parts().0)
+    }
+
+    #[inline]
+    fn has_range_for(&self, factors: u64) -> bool {
+        let magnitude = self.to_parts().1.unsigned_abs() + 1;
+        self.is_finite() && magnitude.saturating_mul(factors) <= Self::MAX_EXPONENT as u64
+    }
+
+    #[inline]
+    fn extend(self) -> Self {
+        self
+    }
+
+    fn infinity_like(&self) -> Self {
+        Self::INFINITY
+    }
+}
+
+/// Memory taken by one number like `sample`. An exact number can grow beyond it.
+pub(crate) fn bytes_of<T: Scalar>(sample: &T) -> u64 {
+    const ALLOCATION_OVERHEAD: u64 = 24;
+    let digits = u64::from(sample.precision().unwrap_or(0)) / 8;
+    let heap = if std::mem::needs_drop::<T>() { digits + ALLOCATION_OVERHEAD } else { 0 };
+    size_of::<T>() as u64 + heap
+}
+
+/// Adds in pairs, so that the rounding error grows with the logarithm of the count.
+pub(crate) fn pairwise_sum<T: Scalar>(terms: &[T], zero: &T) -> T {
+    if terms.len() > 16 {
+        let (left, right) = terms.split_at(terms.len() / 2);
+        let mut sum = pairwise_sum(left, zero);
+        sum += &pairwise_sum(right, zero);
+        return sum;
+    }
+    let mut sum = zero.clone();
+    terms.iter().for_each(|term| sum += term);
+    sum
+}

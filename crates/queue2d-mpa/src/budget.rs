@@ -1,0 +1,77 @@
+//! Refuses a grid that cannot fit, before any time goes into it.
+
+use markov_core::EliminationOptions;
+
+use crate::Error;
+use crate::moves::Size;
+
+/// A rate, its two ends and its place in the elimination.
+const BYTES_PER_MOVE: f64 = 32.0;
+/// The rates left on the longest separators, for each state of a square on the shorter side.
+const WORKING_BYTES: f64 = 200.0;
+/// Each doubling of the shorter side adds 31/2 factor entries a state (George 1973).
+const FACTOR_BYTES_PER_DOUBLING: f64 = 8.0 * 31.0 / 2.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Task {
+    Build,
+    CornerTimes,
+    Solve,
+}
+
+/// Checks a lower bound on the memory for a grid without zero rates. The solver's own estimate
+/// is closer, but needs the chain built and analysed.
+pub(crate) fn check_budget(
+    size: Size,
+    task: Task,
+    options: &EliminationOptions,
+) -> Result<(), Error> {
+    options.check_memory(least_bytes(size, task)).map_err(|error| size.explain(error))
+}
+
+fn least_bytes(size: Size, task: Task) -> u64 {
+    let (rows, columns) = (size.rows as f64, size.columns as f64);
+    let side = rows.min(columns);
+    let rates = BYTES_PER_MOVE * 2.0 * (2.0 * rows * columns - rows - columns);
+    let working = WORKING_BYTES * (side - 4.0).max(0.0).powi(2);
+    let factors = FACTOR_BYTES_PER_DOUBLING * rows * columns * (side.log2() - 1.0).max(0.0);
+    (match task {
+        Task::Build => rates,
+        Task::CornerTimes => rates + working,
+        Task::Solve => rates + working + factors,
+    }) as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{GridChain, Rates};
+
+    #[test]
+    fn the_bound_is_below_the_solvers_estimate_and_close_on_large_grids() {
+        let shapes = [
+            (1, 2),
+            (2, 2),
+            (5, 5),
+            (9, 7),
+            (1, 999),
+            (999, 3),
+            (20, 700),
+            (64, 64),
+            (700, 90),
+            (401, 401),
+        ];
+        for (rows, columns) in shapes {
+            let chain = GridChain::from_fn(rows, columns, |_, _| Rates::from_fn(|_| 1.0)).unwrap();
+            let solve = chain.solve().unwrap().report().memory_bytes;
+            let corner_times = chain.corner_times().unwrap().report.memory_bytes;
+            for (task, estimate) in [(Task::Solve, solve), (Task::CornerTimes, corner_times)] {
+                let share = least_bytes(chain.size, task) as f64 / estimate as f64;
+                assert!(
+                    share <= 1.0 && (rows.min(columns) < 64 || share > 0.5),
+                    "{rows} × {columns}, {task:?}: {share}"
+                );
+            }
+        }
+    }
+}

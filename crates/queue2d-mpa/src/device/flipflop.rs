@@ -1,0 +1,322 @@
+//! Two cross-coupled inverters, as a walk on a grid.
+
+use std::sync::Arc;
+
+use markov_core::{EliminationOptions, Scalar, Wide};
+use rayon::prelude::*;
+
+use super::transistor::thermal_volts;
+use super::{Bias, ELEMENTARY_CHARGE, Node, Subthreshold, Transistor};
+use crate::budget::{Task, check_budget};
+use crate::chain::ChainBuilder;
+use crate::error::{check_finite, check_positive};
+use crate::moves::Size;
+use crate::{CornerTimes, Error, GridChain, Rates, Solution};
+
+const NAMES: [&str; 4] = ["N1", "P1", "N2", "P2"];
+
+/// States whose rates are worked out together, on all threads.
+const BATCH_STATES: usize = 1 << 15;
+
+/// A flip-flop below threshold, whose two nodes gain and lose single electrons.
+///
+/// Inverter 1 drives node `a` from node `b`, and inverter 2 drives `b` from `a`. In state
+/// `(m, n)`, `a` is `m` electrons above ground and `b` is `n` electrons below the supply. The
+/// stored values are the corners: `a` low at the origin and high at the sink.
+///
+/// A node rises by the forward flow of its p-channel transistor and the reverse flow of its
+/// n-channel one, and falls by the other two flows. Rates are per second, so times are in seconds.
+///
+/// Lists of four follow the order N1, P1, N2, P2. Values are checked when the cell is used.
+///
+/// # Example
+/// Thresholds 10% off, in the worst pattern, cost 71 orders of magnitude:
+/// ```
+/// use queue2d_mpa::{FlipFlop, Node, Subthreshold};
+///
+/// let thresholds = [0.495, 0.405, 0.405, 0.495];
+/// let cell = FlipFlop::new(0.22, Node::electrons(200))
+///     .with_kelvin(300.0)
+///     .with_transistors(thresholds.map(|vt| Subthreshold::default().with_threshold_volts(vt)));
+/// assert_eq!(format!("{:.6e}", cell.corner_times()?.to_sink), "1.562263e10");
+/// # Ok::<(), queue2d_mpa::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct FlipFlop {
+    supply_volts: f64,
+    kelvin: f64,
+    nodes: [Node; 2],
+    transistors: [Arc<dyn Transistor>; 4],
+    threshold_shifts: [f64; 4],
+    pub(crate) options: EliminationOptions,
+}
+
+/// One voltage of a node, and the reverse flows that it causes as shares of the forward ones.
+struct Level {
+    volts: f64,
+    n_reverse: Wide,
+    p_reverse: Wide,
+}
+
+impl FlipFlop {
+    /// A cell with two equal nodes and four default [`Subthreshold`] transistors, at 300 K.
+    pub fn new(supply_volts: f64, node: Node) -> Self {
+        let transistor: Arc<dyn Transistor> = Arc::new(Subthreshold::default());
+        Self {
+            supply_volts,
+            kelvin: 300.0,
+            nodes: [node.clone(), node],
+            transistors: std::array::from_fn(|_| transistor.clone()),
+            threshold_shifts: [0.0; 4],
+            options: EliminationOptions::default(),
+        }
+    }
+
+    /// Sets the supply.
+    #[must_use]
+    pub fn with_supply_volts(self, supply_volts: f64) -> Self {
+        Self { supply_volts, ..self }
+    }
+
+    /// Sets the temperature.
+    #[must_use]
+    pub fn with_kelvin(self, kelvin: f64) -> Self {
+        Self { kelvin, ..self }
+    }
+
+    /// Sets nodes `a` and `b`. Unequal nodes give a rectangular grid.
+    #[must_use]
+    pub fn with_nodes(self, a: Node, b: Node) -> Self {
+        Self { nodes: [a, b], ..self }
+    }
+
+    /// Sets transistors N1, P1, N2 and P2.
+    #[must_use]
+    pub fn with_transistors<T: Transistor + 'static>(self, transistors: [T; 4]) -> Self {
+        Self { transistors: transistors.map(|transistor| Arc::new(transistor) as _), ..self }
+    }
+
+    /// Raises the threshold magnitudes of N1, P1, N2 and P2 by these volts. Default: zeros.
+    ///
+    /// It works on any kind of transistor, by lowering the gate voltage that each one sees.
+    #[must_use]
+    pub fn with_threshold_shifts(self, volts: [f64; 4]) -> Self {
+        Self { threshold_shifts: volts, ..self }
+    }
+
+    /// Sets the memory budget, kernel and monitor of every solve.
+    #[must_use]
+    pub fn with_options(self, options: &EliminationOptions) -> Self {
+        Self { options: options.clone(), ..self }
+    }
+
+    /// The supply.
+    pub fn supply_volts(&self) -> f64 {
+        self.supply_volts
+    }
+
+    /// The temperature.
+    pub fn kelvin(&self) -> f64 {
+        self.kelvin
+    }
+
+    /// Nodes `a` and `b`.
+    pub fn nodes(&self) -> &[Node; 2] {
+        &self.nodes
+    }
+
+    /// The volts added to the threshold magnitudes of N1, P1, N2 and P2.
+    pub fn threshold_shifts(&self) -> [f64; 4] {
+        self.threshold_shifts
+    }
+
+    /// The last state, `(s₁, s₂)`: the electrons that each node swings by.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for a node or the supply.
+    pub fn sink(&self) -> Result<(usize, usize), Error> {
+        self.size().map(|size| (size.rows - 1, size.columns - 1))
+    }
+
+    /// The electrons `(k₁, k₂)` on nodes `a` and `b` in a state, offsets included:
+    /// `k₁ = s₁ - m + k₁₀` and `k₂ = n + k₂₀`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for a node; [`Error::StateOffGrid`].
+    pub fn electrons_at(&self, state: (usize, usize)) -> Result<(usize, usize), Error> {
+        let size = self.size()?;
+        size.checked_number(state)?;
+        let count = |moving: usize, node: &Node| {
+            let offset = node.offset_electrons();
+            moving.checked_add(offset).ok_or_else(|| {
+                Error::parameter("the offset in electrons", offset as f64, "smaller")
+            })
+        };
+        Ok((count(size.rows - 1 - state.0, &self.nodes[0])?, count(state.1, &self.nodes[1])?))
+    }
+
+    /// The state with these electrons on nodes `a` and `b`, offsets included.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for a node, or for a count that a node cannot hold.
+    pub fn state_with(&self, electrons: (usize, usize)) -> Result<(usize, usize), Error> {
+        let size = self.size()?;
+        let moving = |count: usize, node: &Node, levels: usize| {
+            let moving =
+                count.checked_sub(node.offset_electrons()).filter(|&moving| moving < levels);
+            moving.ok_or_else(|| {
+                Error::parameter(
+                    "a node's electron count",
+                    count as f64,
+                    "from its offset to its offset plus its swing",
+                )
+            })
+        };
+        let (a, b) = (
+            moving(electrons.0, &self.nodes[0], size.rows)?,
+            moving(electrons.1, &self.nodes[1], size.columns)?,
+        );
+        Ok((size.rows - 1 - a, b))
+    }
+
+    /// [`GridChain::solve`] on this cell's chain, which is not built if the solve would not fit.
+    ///
+    /// # Errors
+    /// Those of [`chain`](Self::chain) and [`GridChain::solve`].
+    pub fn solve(&self) -> Result<Solution, Error> {
+        check_budget(self.size()?, Task::Solve, &self.options)?;
+        self.chain()?.solve()
+    }
+
+    /// [`GridChain::corner_times`] on this cell's chain, in seconds.
+    ///
+    /// # Errors
+    /// Those of [`chain`](Self::chain) and [`GridChain::corner_times`].
+    pub fn corner_times(&self) -> Result<CornerTimes, Error> {
+        check_budget(self.size()?, Task::CornerTimes, &self.options)?;
+        self.chain()?.corner_times()
+    }
+
+    /// Builds the chain. Its rates may lie far outside the range of `f64`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`], [`Error::Transistor`], [`Error::MemoryBudget`] or
+    /// [`Error::RateOutOfRange`].
+    pub fn chain(&self) -> Result<GridChain, Error> {
+        let size = self.size()?;
+        self.check()?;
+        let mut builder = ChainBuilder::new(size, &self.options)?;
+        let (a, mut b) = (self.levels(&self.nodes[0])?, self.levels(&self.nodes[1])?);
+        b.reverse();
+
+        // One batch of rows is worked out while the one before it is stored.
+        let batches = a.chunks(BATCH_STATES.div_ceil(size.columns));
+        let (mut ready, mut next) = (Vec::new(), Vec::new());
+        let mut states = size.all();
+        for a in batches.chain([&[][..]]) {
+            let mut store = |(&rates, state)| builder.push(state, rates);
+            let (stored, filled) = rayon::join(
+                || ready.iter().zip(&mut states).try_for_each(&mut store),
+                || self.fill_rows(a, &b, &mut next),
+            );
+            stored.and(filled)?;
+            std::mem::swap(&mut ready, &mut next);
+        }
+        Ok(builder.build())
+    }
+
+    fn fill_rows(
+        &self,
+        a: &[Level],
+        b: &[Level],
+        rates: &mut Vec<Rates<Wide>>,
+    ) -> Result<(), Error> {
+        let per_amp = Wide::from(ELEMENTARY_CHARGE).recip();
+        let fill = |(a, row): (&Level, &mut [Rates<Wide>])| {
+            b.iter().zip(row).try_for_each(|(b, rates)| {
+                let (down, up) = self.rise_and_fall(0, b, a)?;
+                let (left, right) = self.rise_and_fall(2, a, b)?;
+                *rates = Rates {
+                    up: up * per_amp,
+                    down: down * per_amp,
+                    left: left * per_amp,
+                    right: right * per_amp,
+                };
+                Ok::<(), Box<Error>>(())
+            })
+        };
+        rates.resize(a.len() * b.len(), Rates::default());
+        let rows = a.par_iter().zip(rates.par_chunks_mut(b.len()));
+        rows.find_map_first(|row| fill(row).err()).map_or(Ok(()), |error| Err(*error))
+    }
+
+    pub(crate) fn size(&self) -> Result<Size, Error> {
+        let levels = |node: &Node| node.swing_electrons(self.supply_volts).map(|swing| swing + 1);
+        Ok(Size { rows: levels(&self.nodes[0])?, columns: levels(&self.nodes[1])? })
+    }
+
+    /// Tries the extremes first, so that an error names the whole range that is needed.
+    fn check(&self) -> Result<(), Error> {
+        check_positive("the temperature in kelvin", self.kelvin)?;
+        for (index, &shift) in self.threshold_shifts.iter().enumerate() {
+            check_finite("a threshold shift in volts", shift)?;
+            for volts in [self.supply_volts, 0.0] {
+                self.forward_amps(index, volts, volts).map_err(|error| *error)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn levels(&self, node: &Node) -> Result<Vec<Level>, Error> {
+        let reverse =
+            |drain_volts: f64| Wide::from(-drain_volts / thermal_volts(self.kelvin)).exp();
+        let level = |volts| Level {
+            volts,
+            n_reverse: reverse(volts),
+            p_reverse: reverse(self.supply_volts - volts),
+        };
+        Ok(node.levels(self.supply_volts)?.into_iter().map(level).collect())
+    }
+
+    /// The currents that raise and lower the output of the inverter whose n-channel is `first`.
+    #[inline(always)]
+    fn rise_and_fall(
+        &self,
+        first: usize,
+        input: &Level,
+        output: &Level,
+    ) -> Result<(Wide, Wide), Box<Error>> {
+        let n = self.forward_amps(first, input.volts, output.volts)?;
+        let p = self.forward_amps(
+            first + 1,
+            self.supply_volts - input.volts,
+            self.supply_volts - output.volts,
+        )?;
+        Ok((p + n * output.n_reverse, n + p * output.p_reverse))
+    }
+
+    #[inline(always)]
+    fn forward_amps(
+        &self,
+        index: usize,
+        gate_volts: f64,
+        drain_volts: f64,
+    ) -> Result<Wide, Box<Error>> {
+        let bias = Bias::new(gate_volts - self.threshold_shifts[index], drain_volts, self.kelvin);
+        match self.transistors[index].forward_amps(bias) {
+            Ok(amps) if amps.is_rate() => Ok(amps),
+            failed => Err(blame(index, failed)),
+        }
+    }
+}
+
+#[cold]
+fn blame(index: usize, outcome: Result<Wide, Error>) -> Box<Error> {
+    let cause = match outcome {
+        Ok(amps) => {
+            Error::parameter("the forward current in amperes", amps, "finite and not negative")
+        }
+        Err(cause) => cause,
+    };
+    Box::new(Error::Transistor { name: NAMES[index], cause: Box::new(cause) })
+}

@@ -1,0 +1,15 @@
+//! The physics that gives a flip-flop its rates.
+
+mod flipflop;
+mod node;
+mod transistor;
+
+pub use flipflop::FlipFlop;
+pub use node::Node;
+pub use transistor::{Bias, Subthreshold, Transistor};
+
+/// The elementary charge in coulombs, exact in the SI.
+pub const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
+
+/// Boltzmann's constant in joules per kelvin, exact in the SI.
+pub const BOLTZMANN: f64 = 1.380_649e-23;

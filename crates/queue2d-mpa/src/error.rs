@@ -1,0 +1,170 @@
+//! Why a grid or a device was refused, or a computation stopped.
+
+use markov_core::Wide;
+
+use crate::Direction;
+
+/// Why a grid or a device was refused, or a computation stopped.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The grid has no two distinct corners.
+    #[error("a grid of {rows} × {columns} states is too small: its two corners must differ")]
+    GridTooSmall {
+        /// The number of rows.
+        rows: usize,
+        /// The number of columns.
+        columns: usize,
+    },
+
+    /// The grid would take more memory than allowed.
+    #[error(
+        "a grid of {rows} × {columns} states needs at least {:.3} GB, over the budget of {:.3} GB; \
+         raise the memory budget, or ask only for the mean time between the corners",
+        *.needed as f64 / 1e9, *.budget as f64 / 1e9
+    )]
+    MemoryBudget {
+        /// The number of rows.
+        rows: usize,
+        /// The number of columns.
+        columns: usize,
+        /// A lower estimate of the bytes needed.
+        needed: u64,
+        /// The bytes allowed.
+        budget: u64,
+    },
+
+    /// A rate table has another number of rows than the `up` table.
+    #[error("the {direction} table has {found} rows, but the up table has {expected}")]
+    UnequalRows {
+        /// The table.
+        direction: Direction,
+        /// Its number of rows.
+        found: usize,
+        /// The number in the `up` table.
+        expected: usize,
+    },
+
+    /// A row of a rate table has another length than the first row of the `up` table.
+    #[error(
+        "row {row} of the {direction} table has {found} rates, but row 0 of the up table has {expected}"
+    )]
+    UnequalColumns {
+        /// The table.
+        direction: Direction,
+        /// The row.
+        row: usize,
+        /// Its length.
+        found: usize,
+        /// The length of the first row of the `up` table.
+        expected: usize,
+    },
+
+    /// A rate is negative, infinite or NaN.
+    #[error(
+        "the {direction} rate of state {state:?} is {rate}, but must be finite and not negative"
+    )]
+    InvalidRate {
+        /// The state, `(m, n)`.
+        state: (usize, usize),
+        /// The move.
+        direction: Direction,
+        /// The rate, as printed.
+        rate: String,
+    },
+
+    /// A rate is so extreme that products along a path could leave the exponent range.
+    #[error(
+        "the {direction} rate of state {state:?} is {rate}, too extreme for the exponent range on a grid of this size"
+    )]
+    RateOutOfRange {
+        /// The state, `(m, n)`.
+        state: (usize, usize),
+        /// The move.
+        direction: Direction,
+        /// The rate, as printed.
+        rate: String,
+    },
+
+    /// A state lies off the grid.
+    #[error("state {state:?} is off the grid, which runs from (0, 0) to {sink:?}")]
+    StateOffGrid {
+        /// The state asked for.
+        state: (usize, usize),
+        /// The last state of the grid.
+        sink: (usize, usize),
+    },
+
+    /// The chain has several closed classes, each with a stationary law of its own.
+    #[error(
+        "the stationary law is not unique: states {first:?} and {second:?} lie in different closed classes"
+    )]
+    SeveralClosedClasses {
+        /// A state of one class.
+        first: (usize, usize),
+        /// A state of another.
+        second: (usize, usize),
+    },
+
+    /// A physical quantity or a setting is out of its range.
+    #[error("{name} is {value}, but must be {requirement}")]
+    InvalidParameter {
+        /// What it is, with its unit.
+        name: &'static str,
+        /// Its value, as printed.
+        value: String,
+        /// What it must be.
+        requirement: &'static str,
+    },
+
+    /// One transistor of a flip-flop failed.
+    #[error("transistor {name}: {cause}")]
+    Transistor {
+        /// `"N1"`, `"P1"`, `"N2"` or `"P2"`.
+        name: &'static str,
+        /// What went wrong.
+        cause: Box<Error>,
+    },
+
+    /// The [`Monitor`](crate::Monitor) asked to stop.
+    #[error("cancelled by the progress monitor")]
+    Cancelled,
+
+    /// Any other failure of the solver.
+    #[error(transparent)]
+    Solver(markov_core::Error),
+}
+
+impl From<markov_core::Error> for Error {
+    fn from(error: markov_core::Error) -> Self {
+        match error {
+            markov_core::Error::Cancelled => Self::Cancelled,
+            other => Self::Solver(other),
+        }
+    }
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn parameter(
+        name: &'static str,
+        value: impl Into<Wide>,
+        requirement: &'static str,
+    ) -> Self {
+        Self::InvalidParameter { name, value: value.into().to_string(), requirement }
+    }
+}
+
+#[inline]
+pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<(), Error> {
+    if value > 0.0 && value.is_finite() {
+        Ok(())
+    } else {
+        Err(Error::parameter(name, value, "finite and positive"))
+    }
+}
+
+#[inline]
+pub(crate) fn check_finite(name: &'static str, value: f64) -> Result<(), Error> {
+    if value.is_finite() { Ok(()) } else { Err(Error::parameter(name, value, "finite")) }
+}

@@ -1,0 +1,113 @@
+//! Flags, result lines and exit status.
+
+use std::error::Error;
+use std::fmt::{Display, LowerExp};
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::str::FromStr;
+
+use clap::{Args, Parser, value_parser};
+
+/// A program's result, with any kind of error.
+pub type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
+
+/// The flags of every program.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// Significant digits to print
+    #[arg(long, value_name = "N", default_value_t = 6, value_parser = value_parser!(u16).range(1..=1000))]
+    pub digits: u16,
+    /// Threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Seed of anything random
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Write SVG figures into this folder
+    #[arg(long, value_name = "DIR")]
+    pub plots: Option<PathBuf>,
+}
+
+impl Common {
+    /// Starts the threads and makes the folder for figures, so that neither fails late.
+    ///
+    /// # Errors
+    /// If either cannot be done.
+    pub fn start(&self) -> Outcome<Results> {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.unwrap_or(0).into())
+            .build_global()?;
+        if let Some(folder) = &self.plots {
+            std::fs::create_dir_all(folder)
+                .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
+        }
+        Ok(Results { decimals: usize::from(self.digits) - 1 })
+    }
+}
+
+/// Writes `name: value [unit]` lines to standard output.
+#[derive(Debug)]
+pub struct Results {
+    decimals: usize,
+}
+
+impl Results {
+    /// A number in scientific notation, to the digits asked for.
+    pub fn format(&self, value: impl LowerExp) -> String {
+        format!("{value:.*e}", self.decimals)
+    }
+
+    /// Writes a number and its unit, which may be empty.
+    ///
+    /// # Errors
+    /// If standard output is closed.
+    pub fn number(&self, name: impl Display, value: impl LowerExp, unit: &str) -> Outcome {
+        self.text(name, format!("{} {unit}", self.format(value)).trim_end())
+    }
+
+    /// Writes any other value.
+    ///
+    /// # Errors
+    /// If standard output is closed.
+    pub fn text(&self, name: impl Display, value: impl Display) -> Outcome {
+        Ok(writeln!(io::stdout(), "{name}: {value}")?)
+    }
+}
+
+/// Parses `N` values separated by commas.
+///
+/// # Errors
+/// If one does not parse, or there are not `N`.
+pub fn list<T: FromStr<Err: Display>, const N: usize>(text: &str) -> Result<[T; N], String> {
+    let parse = |item: &str| item.trim().parse().map_err(|error| format!("{item:?}: {error}"));
+    let values: Vec<T> = text.split(',').map(parse).collect::<Result<_, _>>()?;
+    values.try_into().map_err(|_| format!("expected {N} values separated by commas"))
+}
+
+/// Parses the flags and runs a program. Any failure becomes one line and a non-zero status.
+pub fn run<Flags: Parser>(program: impl FnOnce(Flags) -> Outcome) -> ExitCode {
+    let (message, status) = match Flags::try_parse().map(program) {
+        Ok(Ok(())) => return ExitCode::SUCCESS,
+        // The reader has seen enough, as `head` does.
+        Ok(Err(error))
+            if error
+                .downcast_ref()
+                .is_some_and(|e: &io::Error| e.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            return ExitCode::SUCCESS;
+        }
+        Ok(Err(error)) => (format!("error: {error}"), 1),
+        Err(usage) if usage.use_stderr() => {
+            let text = usage.to_string();
+            let cause: Vec<_> =
+                text.lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
+            (cause.join(" "), 2)
+        }
+        Err(help) => help.exit(),
+    };
+    // Nobody is left to tell if this fails.
+    let _ = writeln!(io::stderr(), "{message}");
+    ExitCode::from(status)
+}

@@ -1,0 +1,8 @@
+//! What the example programs share: common flags, result lines, a progress bar and figures.
+
+mod cli;
+pub mod plot;
+mod progress;
+
+pub use cli::{Common, Outcome, Results, list, run};
+pub use progress::ProgressBar;

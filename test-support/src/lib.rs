@@ -1,0 +1,55 @@
+//! Exact arithmetic and an independent solver, for the tests of the other crates.
+
+#![allow(clippy::missing_panics_doc, reason = "a panic here is a failed test")]
+
+mod exact;
+mod oracle;
+
+use markov_core::Wide;
+use proptest::test_runner::{Config, RngSeed};
+use rand::{Rng, RngExt};
+
+pub use exact::Exact;
+pub use oracle::Oracle;
+
+/// Settings for a property test that runs the same cases every time.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(2011), failure_persistence: None, ..Config::default() }
+}
+
+/// Zero with probability `zeros`, or else a number spread evenly over `±decades` decades.
+///
+/// Its mantissa is short, which keeps exact arithmetic quick.
+pub fn random_rate(rng: &mut impl Rng, decades: i64, zeros: f64) -> Wide {
+    if rng.random_bool(zeros) {
+        return Wide::ZERO;
+    }
+    let twos = decades * 10 / 3;
+    Wide::from_parts(f64::from(rng.random_range(16..32)), rng.random_range(-twos..=twos))
+}
+
+/// Parses a number.
+pub fn wide(text: &str) -> Wide {
+    text.parse().unwrap()
+}
+
+/// Fails unless the relative error is within `tolerance`. Zero and infinity must be exact.
+#[track_caller]
+pub fn assert_close(found: impl Into<Wide>, expected: impl Into<Wide>, tolerance: f64) {
+    let (found, expected) = (found.into(), expected.into());
+    let error = found.relative_error(expected);
+    assert!(error <= tolerance, "found {found}, expected {expected}: relative error {error:e}");
+}
+
+/// [`assert_close`] on each pair.
+#[track_caller]
+pub fn assert_all_close(found: &[Wide], expected: &[Wide], tolerance: f64) {
+    assert_eq!(found.len(), expected.len());
+    for (index, (found, expected)) in found.iter().zip(expected).enumerate() {
+        let error = found.relative_error(*expected);
+        assert!(
+            error <= tolerance,
+            "entry {index}: found {found}, expected {expected}: relative error {error:e}"
+        );
+    }
+}
