@@ -1,62 +1,148 @@
 //! The command line, and the cell that it describes.
 
-use clap::Parser;
-use nanorel_examples::{Common, list};
-use queue2d_mpa::{FlipFlop, Node, Subthreshold};
+use std::path::PathBuf;
+
+use clap::{Args, Parser, ValueEnum, value_parser};
+use nanorel_examples::{Common, Outcome, list};
+use queue2d_mpa::{FlipFlop, IvTable, Node, Subthreshold, Wide};
 
 /// Thermal upsets of a subthreshold flip-flop (Jannaty et al. 2011).
 #[derive(Parser)]
 #[command(name = "flipflop", allow_negative_numbers = true)]
 pub struct Flags {
-    /// Electrons that take a node from one rail to the other
-    #[arg(long, value_name = "S", default_value_t = 300)]
-    pub electrons: usize,
-    /// Node capacitance in farads, instead of --electrons
-    #[arg(long, value_name = "C", conflicts_with = "electrons")]
-    pub farads: Option<f64>,
-    /// Supply in volts
-    #[arg(long, value_name = "V", default_value_t = 0.3)]
-    pub vdd: f64,
-    /// Temperature in kelvin
-    #[arg(long, value_name = "T", default_value_t = 300.0)]
-    pub kelvin: f64,
-    /// Subthreshold slope factor
-    #[arg(long, value_name = "N", default_value_t = 1.4)]
-    pub slope: f64,
-    /// Drain-induced barrier lowering, in volts per volt
-    #[arg(long, value_name = "ETA", default_value_t = 0.1)]
-    pub dibl: f64,
-    /// Current at threshold, in amperes
-    #[arg(long, value_name = "A", default_value_t = 1e-6)]
-    pub i0: f64,
-    /// Threshold magnitudes in volts
-    #[arg(long, value_name = "N1,P1,N2,P2", default_value = "0.45,0.45,0.45,0.45", value_parser = list::<f64, 4>, allow_hyphen_values = true)]
-    pub vt: [f64; 4],
     /// A state to report on; repeatable [default: the corners, the centre and the quarter point]
     #[arg(long, value_name = "M,N", value_parser = list::<usize, 2>)]
     pub state: Vec<[usize; 2]>,
-    /// Only the mean times between the corners, in far less memory
+    /// Only the mean times, in far less memory
     #[arg(long)]
     pub mean_only: bool,
+    /// Solve by the paper's diagonal sweep, in floats of this many bits (needs --features mpa)
+    #[arg(long, value_name = "B")]
+    pub bits: Option<u32>,
     /// Memory budget in gigabytes
     #[arg(long, value_name = "GB", default_value_t = 8.0, value_parser = positive)]
     pub memory: f64,
     #[command(flatten)]
+    pub device: Device,
+    #[command(flatten)]
+    pub questions: Questions,
+    #[command(flatten)]
     pub common: Common,
 }
 
-fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|&value| value > 0.0).ok_or("expected a positive number")
+#[derive(Args)]
+#[command(next_help_heading = "The cell")]
+pub struct Device {
+    /// Electrons that take a node from one rail to the other
+    #[arg(long, value_name = "S", default_value_t = 300)]
+    electrons: usize,
+    /// Node capacitance in farads, instead of --electrons
+    #[arg(long, value_name = "C", conflicts_with = "electrons")]
+    farads: Option<f64>,
+    /// Electrons of node b, if it differs from node a
+    #[arg(long, value_name = "S")]
+    electrons_b: Option<usize>,
+    /// Supply in volts
+    #[arg(long, value_name = "V", default_value_t = 0.3)]
+    vdd: f64,
+    /// Temperature in kelvin, of the I-V tables too
+    #[arg(long, value_name = "T", default_value_t = 300.0)]
+    kelvin: f64,
+    /// Subthreshold slope factor
+    #[arg(long, value_name = "N", default_value_t = 1.4)]
+    slope: f64,
+    /// Drain-induced barrier lowering, in volts per volt
+    #[arg(long, value_name = "ETA", default_value_t = 0.1)]
+    dibl: f64,
+    /// Current at threshold, in amperes
+    #[arg(long, value_name = "A", default_value_t = 1e-6)]
+    i0: f64,
+    /// Threshold magnitudes in volts
+    #[arg(long, value_name = "N1,P1,N2,P2", default_value = "0.45,0.45,0.45,0.45")]
+    #[arg(value_parser = list::<f64, 4>, allow_hyphen_values = true)]
+    vt: [f64; 4],
+    /// Volts added to the thresholds, of tables too
+    #[arg(long, value_name = "N1,P1,N2,P2", default_value = "0,0,0,0")]
+    #[arg(value_parser = list::<f64, 4>, allow_hyphen_values = true)]
+    vt_shift: [f64; 4],
+    /// I-V table of the n-channel transistors: Vgs, Vds, Id as CSV or from ngspice's wrdata
+    #[arg(long, value_name = "FILE", requires = "iv_p", conflicts_with_all = ["slope", "dibl", "i0", "vt"])]
+    iv_n: Option<PathBuf>,
+    /// I-V table of the p-channel transistors
+    #[arg(long, value_name = "FILE", requires = "iv_n")]
+    iv_p: Option<PathBuf>,
 }
 
-impl Flags {
-    pub fn cell(&self) -> FlipFlop {
+#[derive(Args)]
+#[command(next_help_heading = "Further questions")]
+pub struct Questions {
+    /// Mean time within a band of this many states across the diagonal
+    #[arg(long, value_name = "W")]
+    pub band: Option<usize>,
+    /// Probability of failure within this many seconds (an exponential law with --mean-only)
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
+    pub mission: Option<f64>,
+    /// Mean time and FIT of a memory of this many cells, holding random data
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    pub cells: Option<u64>,
+    /// Correct one error in each word of this many cells, check bits included
+    #[arg(long, value_name = "N", requires = "cells", value_parser = value_parser!(u32).range(2..))]
+    pub word_bits: Option<u32>,
+    /// Scrub every word once in this many seconds
+    #[arg(long, value_name = "SECONDS", requires = "word_bits", value_parser = positive)]
+    pub scrub: Option<f64>,
+    /// Lowest supply, from 50 mV up to --vdd, at which a cell lasts this many seconds
+    #[arg(long, value_name = "SECONDS")]
+    pub target: Option<Wide>,
+    /// Tabulate the mean times against this parameter
+    #[arg(long, value_name = "PARAMETER", requires = "range")]
+    pub sweep: Option<Swept>,
+    /// The ends of the sweep, in volts or kelvin
+    #[arg(long, value_name = "FROM,TO", requires = "sweep", value_parser = list::<f64, 2>, allow_hyphen_values = true)]
+    pub range: Option<[f64; 2]>,
+    /// The points of the sweep
+    #[arg(long, value_name = "N", default_value_t = 11, requires = "sweep", value_parser = value_parser!(u16).range(2..))]
+    pub points: u16,
+    /// Failure within the mission when thresholds vary by this standard deviation, in volts
+    #[arg(long, value_name = "V", requires = "mission", conflicts_with = "word_bits")]
+    pub sigma_vt: Option<f64>,
+    /// Check by Gillespie simulation; try --vdd 0.07 --electrons 20
+    #[arg(long)]
+    pub simulate: bool,
+    /// Samples for --sigma-vt and --simulate
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = value_parser!(u64).range(2..))]
+    pub samples: u64,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Swept {
+    Vdd,
+    Kelvin,
+    Mismatch,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&value: &f64| value > 0.0 && value.is_finite())
+        .ok_or("expected a positive number")
+}
+
+impl Device {
+    pub fn cell(&self) -> Outcome<FlipFlop> {
+        let a = self.farads.map_or(Node::electrons(self.electrons), Node::farads);
+        let cell = FlipFlop::new(self.vdd, a.clone())
+            .with_nodes(a.clone(), self.electrons_b.map_or(a, Node::electrons))
+            .with_kelvin(self.kelvin)
+            .with_threshold_shifts(self.vt_shift);
+        if let (Some(n), Some(p)) = (&self.iv_n, &self.iv_p) {
+            let (n, p) = (IvTable::read(n, self.kelvin)?, IvTable::read(p, self.kelvin)?);
+            return Ok(cell.with_transistors([n.clone(), p.clone(), n, p]));
+        }
         let device = Subthreshold::default()
             .with_slope(self.slope)
             .with_dibl(self.dibl)
             .with_i0_amps(self.i0);
-        FlipFlop::new(self.vdd, self.farads.map_or(Node::electrons(self.electrons), Node::farads))
-            .with_kelvin(self.kelvin)
-            .with_transistors(self.vt.map(|vt| device.with_threshold_volts(vt)))
+        Ok(cell.with_transistors(self.vt.map(|vt| device.with_threshold_volts(vt))))
     }
 }

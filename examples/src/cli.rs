@@ -8,6 +8,7 @@ use std::process::ExitCode;
 use std::str::FromStr;
 
 use clap::{Args, Parser, value_parser};
+use markov_core::Estimate;
 
 /// A program's result, with any kind of error.
 pub type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
@@ -43,20 +44,45 @@ impl Common {
             std::fs::create_dir_all(folder)
                 .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
         }
-        Ok(Results { decimals: usize::from(self.digits) - 1 })
+        Ok(Results { digits: self.digits.into() })
     }
 }
 
 /// Writes `name: value [unit]` lines to standard output.
 #[derive(Debug)]
 pub struct Results {
-    decimals: usize,
+    digits: usize,
 }
 
 impl Results {
     /// A number in scientific notation, to the digits asked for.
     pub fn format(&self, value: impl LowerExp) -> String {
-        format!("{value:.*e}", self.decimals)
+        format!("{value:.*e}", self.digits - 1)
+    }
+
+    /// The significant digits asked for.
+    pub fn digits(&self) -> usize {
+        self.digits
+    }
+
+    /// Writes an estimate, then its standard error and its number of samples.
+    ///
+    /// # Errors
+    /// If standard output is closed.
+    pub fn estimate(&self, name: &str, estimate: Estimate, unit: &str) -> Outcome {
+        self.number(name, estimate.value, unit)?;
+        self.number(format!("{name}_std_error"), estimate.standard_error, unit)?;
+        self.text(format!("{name}_samples"), estimate.samples)
+    }
+
+    /// Writes one row of a table.
+    ///
+    /// # Errors
+    /// If standard output is closed.
+    pub fn row(&self, fields: &[impl Display]) -> Outcome {
+        let width = self.digits + 10;
+        let line: String = fields.iter().map(|field| format!("{field:<width$} ")).collect();
+        Ok(writeln!(io::stdout(), "{}", line.trim_end())?)
     }
 
     /// Writes a number and its unit, which may be empty.

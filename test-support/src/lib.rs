@@ -5,9 +5,10 @@
 mod exact;
 mod oracle;
 
-use markov_core::Wide;
+use markov_core::{Stream, Wide};
 use proptest::test_runner::{Config, RngSeed};
-use rand::{Rng, RngExt};
+use queue2d_mpa::{GridChain, Rates};
+use rand::{Rng, RngExt, SeedableRng};
 
 pub use exact::Exact;
 pub use oracle::Oracle;
@@ -26,6 +27,13 @@ pub fn random_rate(rng: &mut impl Rng, decades: i64, zeros: f64) -> Wide {
     }
     let twos = decades * 10 / 3;
     Wide::from_parts(f64::from(rng.random_range(16..32)), rng.random_range(-twos..=twos))
+}
+
+/// A grid whose rates are drawn by [`random_rate`].
+pub fn random_grid(seed: u64, rows: usize, columns: usize, decades: i64, zeros: f64) -> GridChain {
+    let rng = &mut Stream::seed_from_u64(seed);
+    GridChain::from_fn(rows, columns, |_, _| Rates::from_fn(|_| random_rate(rng, decades, zeros)))
+        .unwrap()
 }
 
 /// Parses a number.

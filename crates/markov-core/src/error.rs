@@ -1,5 +1,7 @@
 //! Why a chain was refused or a computation stopped.
 
+use crate::Wide;
+
 /// Why a chain was refused or a computation stopped.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -118,6 +120,17 @@ pub enum Error {
         second: usize,
     },
 
+    /// A number is out of its range.
+    #[error("{name} is {value}, but must be {requirement}")]
+    InvalidArgument {
+        /// What it is.
+        name: &'static str,
+        /// Its value, as printed.
+        value: String,
+        /// What it must be.
+        requirement: &'static str,
+    },
+
     /// The work would take more memory than allowed.
     #[error(
         "this needs at least {:.3} GB, over the budget of {:.3} GB; raise `memory_budget`, \
@@ -141,6 +154,16 @@ pub enum Error {
     /// The [`Monitor`](crate::Monitor) asked to stop.
     #[error("cancelled by the progress monitor")]
     Cancelled,
+}
+
+impl Error {
+    pub(crate) fn argument(
+        name: &'static str,
+        value: impl Into<Wide>,
+        requirement: &'static str,
+    ) -> Self {
+        Self::InvalidArgument { name, value: value.into().to_string(), requirement }
+    }
 }
 
 /// Refuses a state outside `0..states`.

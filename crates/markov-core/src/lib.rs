@@ -12,7 +12,10 @@
 //! | get passage times, absorption probabilities and the stationary law of every state | [`Factorization`] |
 //! | get them for a few states, in far less memory | [`Reduction`] |
 //! | set a memory budget, follow progress or cancel | [`EliminationOptions`], [`Monitor`] |
-//! | compute in another number type | [`Scalar`] |
+//! | turn three moments into a distribution and quantiles | [`PassageLaw`] |
+//! | compute in another number type | [`Scalar`]; `rug::Float` and `rug::Rational` with the feature `mpa` |
+//! | sample reproducibly, with confidence intervals | [`Sampling`], [`Tally`] |
+//! | read tables as spreadsheets save them | [`text`] |
 //!
 //! # Example
 //! A store keeps 60 copies. Each fails once in a million hours, and one at a time is repaired in
@@ -38,9 +41,15 @@
 
 mod elimination;
 mod error;
+mod gamma;
 mod generator;
+#[cfg(feature = "mpa")]
+mod mpa;
+mod passage_law;
 mod progress;
+mod sampling;
 mod scalar;
+pub mod text;
 mod wide;
 
 pub use elimination::{
@@ -49,6 +58,10 @@ pub use elimination::{
 };
 pub use error::Error;
 pub use generator::{Generator, GeneratorBuilder};
-pub use progress::{Monitor, Progress, Stage};
+pub use passage_law::PassageLaw;
+pub use progress::{Monitor, Progress, Stage, Tracker};
+#[cfg(feature = "mpa")]
+pub use rug;
+pub use sampling::{Estimate, RatioTally, Sampling, Stream, Tally};
 pub use scalar::Scalar;
 pub use wide::{ParseWideError, Wide};

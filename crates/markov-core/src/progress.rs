@@ -20,6 +20,10 @@ pub enum Stage {
     Elimination,
     /// One pass over stored factors. A question may take several.
     Substitution,
+    /// Drawing random samples.
+    Sampling,
+    /// Solving a model at a series of parameter values.
+    Search,
 }
 
 impl fmt::Display for Stage {
@@ -28,6 +32,8 @@ impl fmt::Display for Stage {
             Self::Analysis => "analysis",
             Self::Elimination => "elimination",
             Self::Substitution => "substitution",
+            Self::Sampling => "sampling",
+            Self::Search => "search",
         })
     }
 }
@@ -81,10 +87,13 @@ impl Monitor {
         Self(Some(Arc::new(callback)))
     }
 
-    /// Makes the first report of a stage.
-    pub(crate) fn start(&self, stage: Stage, total: u64) -> Result<Tracker<'_>, Error> {
+    /// Makes the first report of a stage of `total` units of work. For the author of a solver.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`].
+    pub fn start(&self, stage: Stage, total: u64) -> Result<Tracker<'_>, Error> {
         let tracker = Tracker {
-            callback: self.0.as_deref(),
+            monitor: self,
             stage,
             total,
             step: total.div_ceil(REPORTS_PER_STAGE).max(1),
@@ -103,9 +112,10 @@ impl fmt::Debug for Monitor {
     }
 }
 
-/// Counts the work of one stage across threads.
-pub(crate) struct Tracker<'a> {
-    callback: Option<&'a Callback>,
+/// Counts the work of one stage across threads, and reports it to a [`Monitor`].
+#[derive(Debug)]
+pub struct Tracker<'a> {
+    monitor: &'a Monitor,
     stage: Stage,
     total: u64,
     step: u64,
@@ -115,9 +125,12 @@ pub(crate) struct Tracker<'a> {
 }
 
 impl Tracker<'_> {
-    /// Records finished work, and fails if the computation has been cancelled.
-    pub(crate) fn advance(&self, work: u64) -> Result<(), Error> {
-        if self.callback.is_some() && work > 0 {
+    /// Records finished work.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`], from the monitor's request on.
+    pub fn advance(&self, work: u64) -> Result<(), Error> {
+        if self.monitor.0.is_some() && work > 0 {
             let before = self.done.fetch_add(work, Relaxed);
             let after = before + work;
             if after / self.step > before / self.step || after == self.total {
@@ -133,7 +146,7 @@ impl Tracker<'_> {
     }
 
     fn report(&self) {
-        let Some(callback) = self.callback else { return };
+        let Some(callback) = &self.monitor.0 else { return };
         let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
         let progress =
             Progress { stage: self.stage, done: self.done.load(Relaxed), total: self.total };

@@ -29,7 +29,7 @@ pub(crate) fn check_budget(
     options.check_memory(least_bytes(size, task)).map_err(|error| size.explain(error))
 }
 
-fn least_bytes(size: Size, task: Task) -> u64 {
+pub(crate) fn least_bytes(size: Size, task: Task) -> u64 {
     let (rows, columns) = (size.rows as f64, size.columns as f64);
     let side = rows.min(columns);
     let rates = BYTES_PER_MOVE * 2.0 * (2.0 * rows * columns - rows - columns);

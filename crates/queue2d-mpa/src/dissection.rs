@@ -15,16 +15,27 @@ type Rectangle = (Range<usize>, Range<usize>);
 
 /// Orders each half before the line that separates them, and keeps the two corners.
 pub(crate) fn nested_dissection(size: Size) -> Result<EliminationOrder, markov_core::Error> {
+    let blocks = dissection_blocks(size).map(|block| block.map(|state| size.number(state)));
+    EliminationOrder::new(
+        size.states(),
+        blocks,
+        &[Corner::Origin, Corner::Sink].map(|corner| size.corner(corner)),
+    )
+}
+
+/// The blocks of that order, without the corners.
+pub(crate) fn dissection_blocks(
+    size: Size,
+) -> impl Iterator<Item = impl Iterator<Item = (usize, usize)>> {
     let mut rectangles = Vec::new();
     dissect((0..size.rows, 0..size.columns), &mut rectangles);
-    let kept = [Corner::Origin, Corner::Sink].map(|corner| size.corner(corner));
+    let corners = [(0, 0), (size.rows - 1, size.columns - 1)];
     // A separator is listed along its line, so the pivots of a panel are neighbours and their
     // rates are of like magnitude.
-    let blocks = rectangles.into_iter().map(|(rows, columns)| {
-        let states = rows.flat_map(move |m| columns.clone().map(move |n| size.number((m, n))));
-        states.filter(move |state| !kept.contains(state))
-    });
-    EliminationOrder::new(size.states(), blocks, &kept)
+    rectangles.into_iter().map(move |(rows, columns)| {
+        let states = rows.flat_map(move |m| columns.clone().map(move |n| (m, n)));
+        states.filter(move |state| !corners.contains(state))
+    })
 }
 
 /// Recurses to a depth of the logarithm of the number of states.

@@ -1,8 +1,11 @@
 //! Why a grid or a device was refused, or a computation stopped.
 
-use markov_core::Wide;
+use std::ops::RangeInclusive;
 
-use crate::Direction;
+use markov_core::Wide;
+use markov_core::text::ReadError;
+
+use crate::{Corner, Direction, Parameter};
 
 /// Why a grid or a device was refused, or a computation stopped.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -20,7 +23,7 @@ pub enum Error {
     /// The grid would take more memory than allowed.
     #[error(
         "a grid of {rows} × {columns} states needs at least {:.3} GB, over the budget of {:.3} GB; \
-         raise the memory budget, or ask only for the mean time between the corners",
+         raise the memory budget (the mean times between the corners alone need the least)",
         *.needed as f64 / 1e9, *.budget as f64 / 1e9
     )]
     MemoryBudget {
@@ -126,6 +129,92 @@ pub enum Error {
         cause: Box<Error>,
     },
 
+    /// A file could not be read.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+
+    /// A voltage lies outside a table of currents.
+    #[error(
+        "{table} covers {terminal} from {} to {} V, but {} V is needed",
+        .covered_volts.start(), .covered_volts.end(), (.volts * 1e12).round() / 1e12
+    )]
+    OutsideTable {
+        /// The table's name.
+        table: String,
+        /// `"Vgs"` or `"Vds"`.
+        terminal: &'static str,
+        /// What the table covers.
+        covered_volts: RangeInclusive<f64>,
+        /// What was asked for.
+        volts: f64,
+    },
+
+    /// A table of currents was taken at another temperature.
+    #[error("{table} holds currents at {table_kelvin} K, but those at {kelvin} K are needed")]
+    TableTemperature {
+        /// The table's name.
+        table: String,
+        /// Its temperature.
+        table_kelvin: f64,
+        /// The temperature asked for.
+        kelvin: f64,
+    },
+
+    /// A method needs a corner to be reached for certain.
+    #[error(
+        "the {corner} may never be reached from state {state:?}, so the time to it is infinite"
+    )]
+    CornerOutOfReach {
+        /// The corner.
+        corner: Corner,
+        /// One such state.
+        state: (usize, usize),
+    },
+
+    /// A diagonal sweep cannot vouch for its answer.
+    #[error(
+        "{bits} bits are too few for the conditioning of this chain; use about {enough}, or the subtraction-free solver"
+    )]
+    TooFewBits {
+        /// The bits used.
+        bits: u32,
+        /// An estimate of how many would do.
+        enough: u32,
+    },
+
+    /// A simulated passage took too long.
+    #[error(
+        "a passage to the {to} took over {max_jumps} jumps; raise `max_jumps`, or solve the chain: the event is too rare to simulate"
+    )]
+    JumpLimit {
+        /// Where it was going.
+        to: Corner,
+        /// The limit.
+        max_jumps: u64,
+    },
+
+    /// No supply in the range meets the target.
+    #[error(
+        "the target is out of reach: the mean time at {supply_volts} V is only {mean_seconds:.3e} s"
+    )]
+    TargetOutOfReach {
+        /// The highest supply allowed.
+        supply_volts: f64,
+        /// How long the weaker value lasts there.
+        mean_seconds: Wide,
+    },
+
+    /// One point of a sweep or a search failed.
+    #[error("at {value} {}: {cause}", .parameter.unit())]
+    AtValue {
+        /// What was being varied.
+        parameter: Parameter,
+        /// Its value.
+        value: f64,
+        /// What went wrong.
+        cause: Box<Error>,
+    },
+
     /// The [`Monitor`](crate::Monitor) asked to stop.
     #[error("cancelled by the progress monitor")]
     Cancelled,
@@ -139,6 +228,9 @@ impl From<markov_core::Error> for Error {
     fn from(error: markov_core::Error) -> Self {
         match error {
             markov_core::Error::Cancelled => Self::Cancelled,
+            markov_core::Error::InvalidArgument { name, value, requirement } => {
+                Self::InvalidParameter { name, value, requirement }
+            }
             other => Self::Solver(other),
         }
     }

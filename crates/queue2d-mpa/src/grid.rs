@@ -58,13 +58,17 @@ impl<T> Grid<T> {
         &self.values
     }
 
+    pub(crate) fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
     /// Takes the values, row by row.
     pub fn into_values(self) -> Vec<T> {
         self.values
     }
 
     /// Converts each value.
-    pub fn map<U>(&self, convert: impl FnMut(&T) -> U) -> Grid<U> {
+    pub fn map<'a, U>(&'a self, convert: impl FnMut(&'a T) -> U) -> Grid<U> {
         Grid { size: self.size, values: self.values.iter().map(convert).collect() }
     }
 }

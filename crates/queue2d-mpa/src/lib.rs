@@ -3,14 +3,22 @@
 //! The electrons on the two nodes of a flip-flop make a random walk on a grid, whose opposite
 //! corners are the two stored values (Jannaty et al. 2011). Thermal noise carries the walk from
 //! one to the other so rarely that ordinary solvers return noise. This crate answers to about 13
-//! digits however rare the upset, and solves a million states in about a second.
+//! digits however rare the upset, and solves a million states in seconds.
 //!
 //! | To | Use |
 //! |---|---|
-//! | describe a cell | [`FlipFlop`], [`Node`], [`Subthreshold`] |
+//! | describe a cell | [`FlipFlop`], [`Node`], [`Subthreshold`], [`IvTable`] |
 //! | describe any walk on a grid | [`GridChain`] |
 //! | get the mean time between the corners | [`GridChain::corner_times`] |
 //! | get moments, the stationary law and collapse probabilities of every state | [`GridChain::solve`] |
+//! | get quantiles, or the failure within a mission | [`Solution::failure_law`] |
+//! | go from a cell to a memory, with or without correction | [`MemoryArray`] |
+//! | find the critical charge of a particle strike | [`Solution::strikes`] |
+//! | choose a supply, or see the effect of temperature and mismatch | [`FlipFlop::lowest_supply`], [`FlipFlop::sweep`] |
+//! | let the thresholds vary at random | [`FlipFlop::vary_thresholds`] |
+//! | approximate by the diagonal | [`GridChain::staircase`], [`GridChain::band`] |
+//! | check by simulation | [`GridChain::simulate`] |
+//! | check in multiple precision (feature `mpa`) | `GridChain::diagonal_sweep`, `to_float`, `to_rational` |
 //!
 //! # Example
 //! ```
@@ -26,19 +34,38 @@
 //! # Ok::<(), queue2d_mpa::Error>(())
 //! ```
 
+mod array;
+mod band;
 mod budget;
 mod chain;
+mod design;
 mod device;
 mod dissection;
 mod error;
 mod grid;
 mod moves;
+#[cfg(feature = "mpa")]
+mod mpa;
+mod reach;
+mod simulation;
 mod solution;
+mod strike;
 
+pub use array::MemoryArray;
+pub use band::Band;
 pub use chain::GridChain;
-pub use device::{BOLTZMANN, Bias, ELEMENTARY_CHARGE, FlipFlop, Node, Subthreshold, Transistor};
+pub use design::{LowestSupply, Parameter, SweepPoint, Variation, VariedCells};
+pub use device::{
+    BOLTZMANN, Bias, ELEMENTARY_CHARGE, FlipFlop, IvTable, Node, Subthreshold, Transistor,
+};
 pub use error::Error;
 pub use grid::Grid;
-pub use markov_core::{self, EliminationOptions, Monitor, Wide};
+pub use markov_core::{
+    self, EliminationOptions, Estimate, Monitor, PassageLaw, PassageStatistics, Sampling, Wide,
+};
 pub use moves::{Corner, Direction, Rates};
+#[cfg(feature = "mpa")]
+pub use mpa::{Certified, DiagonalSweep};
+pub use simulation::{Simulation, SimulationOptions};
 pub use solution::{CornerTimes, Solution};
+pub use strike::{Strikes, Victim};

@@ -1,7 +1,7 @@
 //! The corners of a grid and the moves on it.
 
 use std::fmt;
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 use crate::Error;
 
@@ -21,6 +21,15 @@ impl Corner {
             Self::Origin => Self::Sink,
             Self::Sink => Self::Origin,
         }
+    }
+}
+
+impl fmt::Display for Corner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Origin => "origin",
+            Self::Sink => "sink",
+        })
     }
 }
 
@@ -161,6 +170,11 @@ impl Size {
 
     pub fn all(self) -> impl Iterator<Item = (usize, usize)> {
         (0..self.rows).flat_map(move |m| (0..self.columns).map(move |n| (m, n)))
+    }
+
+    /// The rows of the states with `m + n = k`.
+    pub fn diagonal(self, k: usize) -> Range<usize> {
+        (k + 1).saturating_sub(self.columns)..self.rows.min(k + 1)
     }
 
     /// Where a move ends, unless it leaves the grid.

@@ -1,12 +1,12 @@
 //! Passage times, the stationary law and collapse probabilities of a grid chain.
 
 use markov_core::{
-    EliminationOrder, EliminationReport, Factorization, PassageStatistics, Reduction, Scalar, Wide,
+    EliminationOptions, EliminationOrder, EliminationReport, Factorization, Generator, PassageLaw,
+    PassageStatistics, Reduction, Scalar, Wide,
 };
 
 use crate::budget::{Task, check_budget};
 use crate::dissection::nested_dissection;
-use crate::moves::Size;
 use crate::{Corner, Error, Grid, GridChain};
 
 /// The mean times between the two corners.
@@ -21,6 +21,18 @@ pub struct CornerTimes<T: Scalar = Wide> {
     pub report: EliminationReport,
 }
 
+impl CornerTimes<Wide> {
+    /// The shorter of the two: how long a flip-flop holds its weaker value.
+    pub fn weakest(&self) -> Wide {
+        self.to_sink.min(self.to_origin)
+    }
+
+    /// The reciprocal of the mean upset rate of cells that hold each value equally often.
+    pub fn with_random_data(&self) -> Wide {
+        2.0 / (self.to_sink.recip() + self.to_origin.recip())
+    }
+}
+
 /// A grid chain eliminated once, ready to answer for every state.
 ///
 /// Each question takes one or two passes over the factors, a small part of the elimination.
@@ -30,7 +42,7 @@ pub struct CornerTimes<T: Scalar = Wide> {
 /// digits on a million states with [`Wide`]. See [`Factorization`].
 #[derive(Debug)]
 pub struct Solution<T = Wide> {
-    size: Size,
+    chain: GridChain<T>,
     factors: Factorization<T>,
 }
 
@@ -58,7 +70,7 @@ impl<T: Scalar> GridChain<T> {
         let order = self.order(Task::Solve)?;
         let factors = Factorization::with_options(self.generator(), &order, &self.options);
         Ok(Solution {
-            size: self.size,
+            chain: self.clone(),
             factors: factors.map_err(|error| self.size.explain(error))?,
         })
     }
@@ -81,16 +93,8 @@ impl<T: Scalar> GridChain<T> {
     /// ```
     pub fn corner_times(&self) -> Result<CornerTimes<T>, Error> {
         let order = self.order(Task::CornerTimes)?;
-        let corners = Reduction::with_options(self.generator(), &order, &self.options);
-        let corners = corners.map_err(|error| self.size.explain(error))?;
-        let time = |to: Corner| {
-            corners.mean_passage_time(self.size.corner(to.opposite()), &[self.size.corner(to)])
-        };
-        Ok(CornerTimes {
-            to_sink: time(Corner::Sink)?,
-            to_origin: time(Corner::Origin)?,
-            report: corners.report().clone(),
-        })
+        corner_times(self.generator(), &order, &self.options)
+            .map_err(|error| self.size.explain(error))
     }
 
     fn order(&self, task: Task) -> Result<EliminationOrder, Error> {
@@ -102,13 +106,33 @@ impl<T: Scalar> GridChain<T> {
     }
 }
 
+/// The mean times between the first state of a chain and its last.
+pub(crate) fn corner_times<T: Scalar>(
+    generator: &Generator<T>,
+    order: &EliminationOrder,
+    options: &EliminationOptions,
+) -> Result<CornerTimes<T>, markov_core::Error> {
+    let (corners, sink) =
+        (Reduction::with_options(generator, order, options)?, generator.states() - 1);
+    Ok(CornerTimes {
+        to_sink: corners.mean_passage_time(0, &[sink])?,
+        to_origin: corners.mean_passage_time(sink, &[0])?,
+        report: corners.report().clone(),
+    })
+}
+
 impl<T: Scalar> Solution<T> {
+    /// The chain that was solved.
+    pub fn chain(&self) -> &GridChain<T> {
+        &self.chain
+    }
+
     /// The mean time from each state to the corner `to`; infinite if it may never be reached.
     ///
     /// # Errors
     /// [`Error::Cancelled`].
     pub fn mean_time(&self, to: Corner) -> Result<Grid<T::Extended>, Error> {
-        self.grid(self.factors.mean_passage_times(&[self.size.corner(to)]))
+        self.grid(self.factors.mean_passage_times(&[self.chain.size.corner(to)]))
     }
 
     /// The raw moments of the time `τ` from each state to `to`: entry `k - 1` holds `E[τᵏ]`, for
@@ -117,9 +141,9 @@ impl<T: Scalar> Solution<T> {
     /// # Errors
     /// [`Error::Cancelled`]; [`Error::MemoryBudget`] or [`Error::Solver`] for an order too high.
     pub fn time_moments(&self, to: Corner, highest: u32) -> Result<Vec<Grid<T::Extended>>, Error> {
-        let moments = self.factors.passage_moments(&[self.size.corner(to)], highest);
-        let moments = moments.map_err(|error| self.size.explain(error))?;
-        Ok(moments.into_iter().map(|moment| Grid::new(self.size, moment)).collect())
+        let moments = self.factors.passage_moments(&[self.chain.size.corner(to)], highest);
+        let moments = moments.map_err(|error| self.chain.size.explain(error))?;
+        Ok(moments.into_iter().map(|moment| Grid::new(self.chain.size, moment)).collect())
     }
 
     /// The long-run share of time in each state.
@@ -138,7 +162,7 @@ impl<T: Scalar> Solution<T> {
     /// # Errors
     /// [`Error::Cancelled`].
     pub fn collapse_probability(&self, to: Corner) -> Result<Grid<T>, Error> {
-        let (target, avoided) = (self.size.corner(to), self.size.corner(to.opposite()));
+        let (target, avoided) = (self.chain.size.corner(to), self.chain.size.corner(to.opposite()));
         self.grid(self.factors.absorption_probabilities(&[target], &[avoided]))
     }
 
@@ -154,7 +178,7 @@ impl<T: Scalar> Solution<T> {
     }
 
     fn grid<V>(&self, values: Result<Vec<V>, markov_core::Error>) -> Result<Grid<V>, Error> {
-        Ok(Grid::new(self.size, values.map_err(|error| self.size.explain(error))?))
+        Ok(Grid::new(self.chain.size, values.map_err(|error| self.chain.size.explain(error))?))
     }
 }
 
@@ -164,6 +188,30 @@ impl Solution<Wide> {
     /// # Errors
     /// [`Error::MemoryBudget`] or [`Error::Cancelled`].
     pub fn time_statistics(&self, to: Corner) -> Result<Grid<PassageStatistics>, Error> {
-        self.grid(self.factors.passage_statistics(&[self.size.corner(to)]))
+        self.grid(self.factors.passage_statistics(&[self.chain.size.corner(to)]))
+    }
+
+    /// The law of the time to leave the corner `stored` for the other one, from three moments.
+    ///
+    /// # Errors
+    /// [`Error::CornerOutOfReach`] if that may never happen; [`Error::Cancelled`].
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{Corner, FlipFlop, Node};
+    ///
+    /// let law = FlipFlop::new(0.3, Node::electrons(300)).solve()?.failure_law(Corner::Origin)?;
+    /// let ten_years = 3.15576e8;
+    /// assert_eq!(format!("{:.5}", law.probability_within(ten_years)?), "8.00109e-180");
+    /// assert_eq!(format!("{:.5}", law.quantile(0.01)? / law.mean()), "0.01005");
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
+    pub fn failure_law(&self, stored: Corner) -> Result<PassageLaw, Error> {
+        let (size, corner) = (self.chain.size, stored.opposite());
+        let moments = self.time_moments(corner, 3)?;
+        if moments[0][stored].is_infinite() {
+            return Err(Error::CornerOutOfReach { corner, state: size.state(size.corner(stored)) });
+        }
+        Ok(PassageLaw::from_moments([0, 1, 2].map(|k| moments[k][stored]))?)
     }
 }

@@ -7,18 +7,10 @@ use queue2d_mpa::markov_core::Kernel;
 use queue2d_mpa::{
     Corner, Direction, EliminationOptions, Error, Grid, GridChain, Monitor, Rates, Wide,
 };
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
-use test_support::{Exact, Oracle, assert_all_close, assert_close, random_rate, seeded};
+use test_support::{Exact, Oracle, assert_all_close, assert_close, random_grid, seeded};
 
 /// A few hundred roundings at most separate a small grid's answer from the exact one.
 const TOLERANCE: f64 = 1e-13;
-
-fn random_grid(seed: u64, rows: usize, columns: usize, decades: i64, zeros: f64) -> GridChain {
-    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-    GridChain::from_fn(rows, columns, |_, _| Rates::from_fn(|_| random_rate(rng, decades, zeros)))
-        .unwrap()
-}
 
 fn uniform(rows: usize, columns: usize, rates: Rates<f64>) -> Result<GridChain, Error> {
     GridChain::from_fn(rows, columns, |_, _| rates)

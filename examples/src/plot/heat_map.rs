@@ -8,7 +8,7 @@ use super::{Chart, FONT, Panel, extent, tick};
 use crate::Outcome;
 
 /// Cells along a side, at most. A larger grid is sampled, corners included.
-const CELLS: usize = 121;
+const CELLS: usize = 101;
 const SCALE_STEPS: usize = 100;
 const NOT_FINITE: RGBColor = RGBColor(200, 200, 200);
 
@@ -77,8 +77,8 @@ impl Chart for HeatMap<'_> {
         let mut legend = ChartBuilder::on(&scale)
             .margin_top(12)
             .margin_bottom(62)
-            .margin_right(8)
-            .right_y_label_area_size(88)
+            .margin_right(20)
+            .right_y_label_area_size(76)
             .build_cartesian_2d(0.0..1.0, range.clone())?;
         legend
             .configure_mesh()

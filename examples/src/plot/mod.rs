@@ -1,6 +1,7 @@
 //! SVG figures.
 
 mod heat_map;
+mod lines;
 
 use std::path::Path;
 
@@ -8,6 +9,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 pub use heat_map::HeatMap;
+pub use lines::Lines;
 
 use crate::Outcome;
 

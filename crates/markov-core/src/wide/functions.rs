@@ -43,6 +43,20 @@ impl Wide {
         if power < 0 { value.recip() } else { value }
     }
 
+    /// Raises to a real power, to within a few roundings for `|power| < 2⁴⁸`.
+    pub fn powf(self, power: f64) -> Self {
+        let (mantissa, exponent) = self.to_parts();
+        if self.is_zero() || !self.is_finite() || !power.is_finite() {
+            return Self::from(if exponent == 0 { mantissa } else { self.to_f64() }.powf(power));
+        }
+        // The twos of the fractional power need their rounding error too: they can be many.
+        let fraction = power.fract();
+        let twos = exponent as f64 * fraction;
+        let rest = twos.fract() + (exponent as f64).mul_add(fraction, -twos);
+        self.powi(power as i64)
+            * Self::from_parts(mantissa.powf(fraction) * rest.exp2(), twos as i64)
+    }
+
     /// Returns `e^self`, to within about two roundings.
     #[inline]
     pub fn exp(self) -> Self {

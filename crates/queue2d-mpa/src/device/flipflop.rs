@@ -104,6 +104,14 @@ impl FlipFlop {
         Self { threshold_shifts: volts, ..self }
     }
 
+    /// Adds a mismatch of the worst kind to the threshold shifts: N1 and P2 up by `volts`, and P1
+    /// and N2 down. A positive one weakens the value stored at the origin.
+    #[must_use]
+    pub fn with_mismatch_volts(self, volts: f64) -> Self {
+        let [n1, p1, n2, p2] = self.threshold_shifts;
+        self.with_threshold_shifts([n1 + volts, p1 - volts, n2 - volts, p2 + volts])
+    }
+
     /// Sets the memory budget, kernel and monitor of every solve.
     #[must_use]
     pub fn with_options(self, options: &EliminationOptions) -> Self {
@@ -193,7 +201,6 @@ impl FlipFlop {
     /// # Errors
     /// Those of [`chain`](Self::chain) and [`GridChain::corner_times`].
     pub fn corner_times(&self) -> Result<CornerTimes, Error> {
-        check_budget(self.size()?, Task::CornerTimes, &self.options)?;
         self.chain()?.corner_times()
     }
 
@@ -205,6 +212,7 @@ impl FlipFlop {
     pub fn chain(&self) -> Result<GridChain, Error> {
         let size = self.size()?;
         self.check()?;
+        check_budget(size, Task::CornerTimes, &self.options)?;
         let mut builder = ChainBuilder::new(size, &self.options)?;
         let (a, mut b) = (self.levels(&self.nodes[0])?, self.levels(&self.nodes[1])?);
         b.reverse();
@@ -256,7 +264,8 @@ impl FlipFlop {
     }
 
     /// Tries the extremes first, so that an error names the whole range that is needed.
-    fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        check_positive("the supply in volts", self.supply_volts)?;
         check_positive("the temperature in kelvin", self.kelvin)?;
         for (index, &shift) in self.threshold_shifts.iter().enumerate() {
             check_finite("a threshold shift in volts", shift)?;

@@ -1,10 +1,13 @@
 //! The physics that gives a flip-flop its rates.
 
 mod flipflop;
+mod iv_columns;
+mod iv_table;
 mod node;
 mod transistor;
 
 pub use flipflop::FlipFlop;
+pub use iv_table::IvTable;
 pub use node::Node;
 pub use transistor::{Bias, Subthreshold, Transistor};
 

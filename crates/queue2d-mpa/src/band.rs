@@ -1,0 +1,147 @@
+//! The one-dimensional approximation, and wider bands around it.
+
+use std::ops::Range;
+
+use markov_core::{
+    EliminationOptions, EliminationOrder, Factorization, Generator, GeneratorBuilder, Scalar, Wide,
+};
+
+use crate::dissection::dissection_blocks;
+use crate::moves::Size;
+use crate::solution::corner_times;
+use crate::{Corner, CornerTimes, Error, GridChain};
+
+/// A grid chain confined to the states near the diagonal between its corners.
+///
+/// Thermal upsets keep close to that diagonal, so a band gives the time to an upset roughly, and
+/// a wider one more closely. Moves that would leave the band are dropped.
+///
+/// # Example
+/// ```
+/// use queue2d_mpa::{FlipFlop, Node};
+///
+/// let chain = FlipFlop::new(0.3, Node::electrons(50)).chain()?;
+/// let full = chain.corner_times()?.to_sink;
+/// // The relative error of Jannaty et al. (2011), equation 39.
+/// let error = |width| Ok::<_, queue2d_mpa::Error>(chain.band(width)?.corner_times()?.to_sink.relative_error(full));
+/// assert_eq!(format!("{:.2}", error(1)?), "2.03");
+/// assert!(error(15)? < 1e-3);
+/// # Ok::<(), queue2d_mpa::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Band<T = Wide> {
+    outline: Outline,
+    generator: Generator<T>,
+    options: EliminationOptions,
+}
+
+/// The states of a band, numbered along each anti-diagonal in turn.
+#[derive(Clone, Debug)]
+struct Outline {
+    size: Size,
+    /// For each value of `m + n`, the rows in the band and the number of the first.
+    diagonals: Vec<(Range<usize>, usize)>,
+    states: usize,
+}
+
+impl Outline {
+    fn new(size: Size, width: usize) -> Self {
+        let last = size.rows + size.columns - 2;
+        let mut states = 0;
+        let diagonal = |k: usize| {
+            let stair = (k as u64 * (size.rows as u64 - 1) / last as u64) as usize;
+            let across = size.diagonal(k);
+            let rows = stair.saturating_sub((width - 1) / 2).max(across.start)
+                ..(stair + 1).saturating_add(width / 2).min(across.end);
+            states += rows.len();
+            (rows.clone(), states - rows.len())
+        };
+        let diagonals = (0..=last).map(diagonal).collect();
+        Self { size, diagonals, states }
+    }
+
+    #[inline]
+    fn number(&self, (m, n): (usize, usize)) -> Option<usize> {
+        let (rows, first) = &self.diagonals[m + n];
+        rows.contains(&m).then(|| first + m - rows.start)
+    }
+
+    fn corner(&self, corner: Corner) -> usize {
+        if corner == Corner::Origin { 0 } else { self.states - 1 }
+    }
+
+    fn order(&self) -> Result<EliminationOrder, Error> {
+        let blocks =
+            dissection_blocks(self.size).map(|block| block.filter_map(|state| self.number(state)));
+        Ok(EliminationOrder::new(self.states, blocks, &[0, self.states - 1])?)
+    }
+}
+
+impl<T: Scalar> GridChain<T> {
+    /// The one-dimensional approximation: the staircase `(0,0), (0,1), (1,1), (1,2), …` with only
+    /// the moves along it. On a rectangular grid the stairs follow its diagonal.
+    ///
+    /// # Errors
+    /// [`Error::Solver`] if memory runs out.
+    pub fn staircase(&self) -> Result<Band<T>, Error> {
+        self.band(1)
+    }
+
+    /// The band of `width` states across each line of constant `m + n`, centred on the staircase.
+    /// One wider than the grid is the whole chain.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for a width of 0.
+    pub fn band(&self, width: usize) -> Result<Band<T>, Error> {
+        if width == 0 {
+            return Err(Error::parameter("the width of the band", 0.0, "at least 1"));
+        }
+        let outline = Outline::new(self.size, width);
+        let mut builder = GeneratorBuilder::new(outline.states)?;
+        // Transitions come state by state, so most are refused without a division.
+        let mut source = (usize::MAX, None);
+        for (from, to, rate) in self.generator().transitions() {
+            if source.0 != from {
+                source = (from, outline.number(self.size.state(from)));
+            }
+            if let Some(from) = source.1
+                && let Some(to) = outline.number(self.size.state(to))
+            {
+                builder.push(from, to, rate.clone())?;
+            }
+        }
+        Ok(Band { outline, generator: builder.build(), options: self.options.clone() })
+    }
+}
+
+impl<T: Scalar> Band<T> {
+    /// Its states, from the origin to the sink.
+    pub fn states(&self) -> impl Iterator<Item = (usize, usize)> {
+        let diagonals = self.outline.diagonals.iter().enumerate();
+        diagonals.flat_map(|(k, (rows, _))| rows.clone().map(move |m| (m, k - m)))
+    }
+
+    /// The mean time from each corner to the other.
+    ///
+    /// # Errors
+    /// [`Error::MemoryBudget`], [`Error::Cancelled`] or [`Error::Solver`].
+    pub fn corner_times(&self) -> Result<CornerTimes<T>, Error> {
+        corner_times(&self.generator, &self.outline.order()?, &self.options)
+            .map_err(|error| self.outline.size.explain(error))
+    }
+
+    /// The raw moments of the time to the corner `to` from the other one, up to order `highest`.
+    ///
+    /// # Errors
+    /// [`Error::MemoryBudget`], [`Error::Cancelled`] or [`Error::Solver`].
+    pub fn time_moments(&self, to: Corner, highest: u32) -> Result<Vec<T::Extended>, Error> {
+        let moments =
+            Factorization::with_options(&self.generator, &self.outline.order()?, &self.options)
+                .and_then(|factors| factors.passage_moments(&[self.outline.corner(to)], highest))
+                .map_err(|error| self.outline.size.explain(error))?;
+        Ok(moments
+            .into_iter()
+            .map(|mut moment| moment.swap_remove(self.outline.corner(to.opposite())))
+            .collect())
+    }
+}

@@ -1,0 +1,259 @@
+//! Memories whose thresholds vary at random from cell to cell.
+//!
+//! A cell's failure rate changes by decades for each standard deviation, so the cells that
+//! matter are far out in the tails, where plain sampling never gets. Samples are therefore drawn
+//! around the likeliest cell to fail, for each stored value, and weighted back.
+
+use std::ops::RangeInclusive;
+
+use markov_core::{Estimate, Sampling, Stage, Stream, Tally, Wide};
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
+use crate::array::FIT_SECONDS;
+use crate::error::check_positive;
+use crate::{Corner, Error, FlipFlop};
+
+/// Shifts of the four thresholds, in standard deviations.
+type Point = [f64; 4];
+
+/// The share of the samples drawn at each spread. The wider part bounds the weights.
+const SPREADS: [(f64, f64); 2] = [(0.75, 1.0), (0.25, 1.6)];
+const TURNS: u64 = 3;
+/// Moves in one line search. Beyond 2 × 40 standard deviations a normal law means nothing.
+const MOST_MOVES: usize = 40;
+
+/// Normal, independent variation of the thresholds, and how to sample it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Variation {
+    /// The standard deviations of N1, P1, N2 and P2.
+    pub sigma_volts: [f64; 4],
+    /// How long each cell must hold its value.
+    pub mission_seconds: f64,
+    /// The seed and the cells to solve. Default: seed 0, and 1000 cells.
+    pub sampling: Sampling,
+}
+
+impl Variation {
+    /// One standard deviation for all four transistors.
+    pub fn new(sigma_volts: f64, mission_seconds: f64) -> Self {
+        Self { sigma_volts: [sigma_volts; 4], mission_seconds, sampling: Sampling::new(0, 1000) }
+    }
+}
+
+/// The failures of cells drawn at random, each holding a random value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct VariedCells {
+    failures: Tally,
+    mission_seconds: f64,
+}
+
+impl FlipFlop {
+    /// Estimates the probability that a cell with random thresholds is upset within a mission.
+    ///
+    /// The shifts add to the cell's own. Each sample is an exact solve, whose upset time is taken
+    /// to be exponential. A plain mean of the failure rate would be set by cells too rare to be in
+    /// any memory; a mission time counts each of those as the one failure that it is.
+    ///
+    /// # Accuracy
+    /// Importance sampling keeps the relative error under about 10% for 1000 samples, however
+    /// small the probability. Distrust a result whose effective samples are few.
+    ///
+    /// # Complexity
+    /// One solve a sample, and about 100 to find where to sample.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`], [`Error::Cancelled`], and those of
+    /// [`corner_times`](Self::corner_times), as when a shift leaves a table's range.
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{FlipFlop, Node, Variation};
+    ///
+    /// let (cell, ten_years) = (FlipFlop::new(0.3, Node::electrons(40)), 3.15e8);
+    /// let varied = cell.vary_thresholds(&Variation::new(0.02, ten_years))?;
+    /// let nominal = ten_years / cell.corner_times()?.to_sink;
+    /// assert!(varied.cell_failure_probability().value > nominal * 100.0);
+    /// println!("{:.2e} FIT in 1024 cells", varied.fit(1024).value);
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
+    pub fn vary_thresholds(&self, variation: &Variation) -> Result<VariedCells, Error> {
+        check_positive("the mission time in seconds", variation.mission_seconds)?;
+        if let Some(&sigma) =
+            variation.sigma_volts.iter().find(|sigma| !(0.0..f64::INFINITY).contains(*sigma))
+        {
+            return Err(Error::parameter(
+                "a threshold's standard deviation in volts",
+                sigma,
+                "finite and not negative",
+            ));
+        }
+        let population = Population { cell: self.quiet(), variation };
+        let tracker = self.options.monitor.start(Stage::Search, 2 * TURNS)?;
+        let centre = |stored| population.likeliest_failure(stored, || Ok(tracker.advance(1)?));
+        let ((origin, origin_height), (sink, sink_height)) =
+            (centre(Corner::Origin)?, centre(Corner::Sink)?);
+        // The weaker value gets more of the samples, but neither is left out.
+        let odds = (sink_height - origin_height).exp();
+        let share = if odds.is_nan() { 0.5 } else { (1.0 + odds).recip().clamp(0.1, 0.9) };
+        let centres = [(origin, share), (sink, 1.0 - share)];
+
+        let draw = |stream: &mut Stream| {
+            let (point, weight) = population.propose(&centres, stream);
+            let [origin, sink] = population.upset_probabilities(point)?;
+            Ok::<_, Error>(weight * (origin + sink) / 2.0)
+        };
+        let mut failures = Tally::default();
+        variation.sampling.run(&self.options.monitor, self.solves_at_once()?, draw, |sample| {
+            failures.push(sample)
+        })?;
+        Ok(VariedCells { failures, mission_seconds: variation.mission_seconds })
+    }
+}
+
+struct Population<'a> {
+    cell: FlipFlop,
+    variation: &'a Variation,
+}
+
+impl Population<'_> {
+    /// Within the mission, from the origin and from the sink.
+    fn upset_probabilities(&self, point: Point) -> Result<[Wide; 2], Error> {
+        let shifts = std::array::from_fn(|k| {
+            self.cell.threshold_shifts()[k] + point[k] * self.variation.sigma_volts[k]
+        });
+        let times = self.cell.clone().with_threshold_shifts(shifts).corner_times()?;
+        Ok([times.to_sink, times.to_origin]
+            .map(|mean| -(-self.variation.mission_seconds / mean).exp_m1()))
+    }
+
+    /// Climbs toward the peak of failure probability times density. There the point is parallel
+    /// to the gradient of the former, so each turn searches along that gradient. Returns the
+    /// point and the logarithm of the height.
+    fn likeliest_failure(
+        &self,
+        stored: Corner,
+        advance: impl Fn() -> Result<(), Error>,
+    ) -> Result<(Point, f64), Error> {
+        const NUDGE: f64 = 0.05;
+        let ln_upset =
+            |point| Ok::<_, Error>(self.upset_probabilities(point)?[stored as usize].ln());
+        let height = |point| Ok::<_, Error>(ln_upset(point)? - squared_length(point) / 2.0);
+        let mut best = [0.0; 4];
+        let mut best_height = height(best)?;
+        for _ in 0..TURNS {
+            let here = best_height + squared_length(best) / 2.0;
+            let mut gradient = [0.0; 4];
+            for k in 0..4 {
+                let mut nudged = best;
+                nudged[k] += NUDGE;
+                gradient[k] = ln_upset(nudged)? - here;
+            }
+            let steepness = squared_length(gradient).sqrt();
+            if steepness.is_normal() {
+                let along = |distance: f64| gradient.map(|slope| slope / steepness * distance);
+                let (distance, found) =
+                    climb(squared_length(best).sqrt(), |distance| height(along(distance)))?;
+                if found > best_height {
+                    (best, best_height) = (along(distance), found);
+                }
+            }
+            advance()?;
+        }
+        Ok((best, best_height))
+    }
+
+    /// Draws from a mixture around the centres. Returns the point, and its true density over the mixture's.
+    fn propose(&self, centres: &[(Point, f64); 2], stream: &mut Stream) -> (Point, Wide) {
+        let varies = self.variation.sigma_volts.map(|sigma| sigma > 0.0);
+        let (centre, _) = centres[usize::from(!stream.random_bool(centres[0].1))];
+        let (_, spread) = SPREADS[usize::from(!stream.random_bool(SPREADS[0].0))];
+        let point: Point = std::array::from_fn(|k| {
+            if varies[k] {
+                centre[k] + spread * stream.sample::<f64, _>(StandardNormal)
+            } else {
+                0.0
+            }
+        });
+
+        let dimensions = varies.iter().filter(|&&varies| varies).count() as i32;
+        let density = |centre: &Point, spread: f64| {
+            let offset = std::array::from_fn(|k| (point[k] - centre[k]) / spread);
+            Wide::from(-squared_length(offset) / 2.0).exp() / spread.powi(dimensions)
+        };
+        let parts = centres.iter().flat_map(|(centre, weight)| {
+            SPREADS.map(|(share, spread)| density(centre, spread) * (share * weight))
+        });
+        (point, density(&[0.0; 4], 1.0) / parts.sum::<Wide>())
+    }
+}
+
+fn squared_length(point: Point) -> f64 {
+    point.iter().map(|x| x * x).sum()
+}
+
+/// Finds the peak of `height` near `start` to about a quarter, without straying far past it.
+fn climb(start: f64, height: impl Fn(f64) -> Result<f64, Error>) -> Result<(f64, f64), Error> {
+    let mut best = (start, height(start)?);
+    for step in [2.0, -2.0, 1.0, -1.0, 0.5, -0.5, 0.25, -0.25] {
+        for _ in 0..MOST_MOVES {
+            let next = (best.0 + step, height(best.0 + step)?);
+            if next.1 <= best.1 {
+                break;
+            }
+            best = next;
+        }
+    }
+    Ok(best)
+}
+
+impl VariedCells {
+    /// The probability that one cell is upset within the mission.
+    pub fn cell_failure_probability(&self) -> Estimate {
+        self.failures.estimate()
+    }
+
+    /// The failure rate of a memory: its expected failing cells for each billion hours of mission.
+    pub fn fit(&self, cells: u64) -> Estimate {
+        self.cell_failure_probability()
+            .scaled(Wide::from(FIT_SECONDS) * cells as f64 / self.mission_seconds)
+    }
+
+    /// A confidence interval, at a level such as 0.95, for the probability that a plain memory
+    /// fails within the mission. It is averaged over all the memories that could be made.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for no cells, or a level that is not between 0 and 1.
+    pub fn array_failure_probability(
+        &self,
+        cells: u64,
+        level: f64,
+    ) -> Result<RangeInclusive<Wide>, Error> {
+        check_positive("the size of the memory", cells as f64)?;
+        let any = |p: Wide| -((-p.max(Wide::ZERO).min(Wide::ONE)).ln_1p() * cells as f64).exp_m1();
+        let (low, high) = self.cell_failure_probability().interval(level)?.into_inner();
+        Ok(any(low)..=any(high))
+    }
+
+    /// About how many of the samples carry the estimate.
+    pub fn effective_samples(&self) -> f64 {
+        self.failures.effective_samples()
+    }
+
+    /// Takes in another range of samples of the same cell and variation.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] if the mission times differ.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        if other.mission_seconds != self.mission_seconds {
+            return Err(Error::parameter(
+                "the mission time in seconds",
+                other.mission_seconds,
+                "the same in both runs",
+            ));
+        }
+        self.failures.merge(&other.failures);
+        Ok(())
+    }
+}

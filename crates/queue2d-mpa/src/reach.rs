@@ -1,0 +1,44 @@
+//! Which states of a grid chain lead to which.
+
+use markov_core::Wide;
+
+use crate::{Corner, Direction, Error, GridChain};
+
+impl GridChain<Wide> {
+    /// Marks the states that `start` leads to or, `backwards`, those that lead to it.
+    pub(crate) fn reachable(&self, start: usize, backwards: bool) -> Vec<bool> {
+        let size = self.size;
+        let mut open = vec![[false; 4]; size.states()];
+        for (from, to, _) in self.generator().transitions() {
+            let (from, to) = if backwards { (to, from) } else { (from, to) };
+            open[from][size.direction(from, to) as usize] = true;
+        }
+        let mut reached = vec![false; size.states()];
+        let mut pending = vec![start];
+        while let Some(state) = pending.pop() {
+            if !std::mem::replace(&mut reached[state], true) {
+                let moves =
+                    Direction::ALL.into_iter().filter(|&direction| open[state][direction as usize]);
+                pending.extend(
+                    moves
+                        .filter_map(|direction| size.neighbour(size.state(state), direction))
+                        .map(|next| size.number(next)),
+                );
+            }
+        }
+        reached
+    }
+
+    /// Refuses a chain in which a state that `matters` has no path to `corner`.
+    pub(crate) fn check_reach(
+        &self,
+        corner: Corner,
+        matters: impl Fn(usize) -> bool,
+    ) -> Result<(), Error> {
+        let leads = self.reachable(self.size.corner(corner), true);
+        match (0..leads.len()).find(|&state| matters(state) && !leads[state]) {
+            Some(state) => Err(Error::CornerOutOfReach { corner, state: self.size.state(state) }),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Upsets by particle strikes.
+
+use markov_core::Wide;
+
+use crate::{Corner, ELEMENTARY_CHARGE, Error, Grid, Solution};
+
+/// A matched cell's probability of exactly ½ must not miss a level of ½ by rounding.
+const ROUNDING: f64 = 1e-11;
+
+/// One of the two nodes of a flip-flop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Victim {
+    /// Node `a`, whose charge is the row `m`.
+    A,
+    /// Node `b`, whose charge is the column `n`.
+    B,
+}
+
+/// How a flip-flop at one corner responds to charge from a particle (Jannaty et al. 2011, V.B).
+///
+/// A strike moves a node toward the other rail at once, by the nearest whole number of electrons.
+/// It upsets the cell if the other corner is then reached first.
+///
+/// Charge beyond the other rail is lost, and a current that lasts is not modelled. So a strike on
+/// one node can at most make both nodes equal, which upsets a matched cell half the time.
+///
+/// # Example
+/// ```
+/// use queue2d_mpa::{Corner, ELEMENTARY_CHARGE, FlipFlop, Node, Victim};
+///
+/// let weak = FlipFlop::new(0.3, Node::electrons(100)).with_mismatch_volts(0.045);
+/// let strikes = weak.solve()?.strikes(Corner::Origin)?;
+/// let critical = strikes.critical_coulombs(Victim::A, 0.5)?.unwrap();
+/// assert!(strikes.upset_probability(Victim::A, critical)?.to_f64() >= 0.5);
+/// assert!(strikes.upset_probability(Victim::A, critical - ELEMENTARY_CHARGE)?.to_f64() < 0.5);
+/// # Ok::<(), queue2d_mpa::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Strikes {
+    stored: Corner,
+    upset: Grid<Wide>,
+}
+
+impl Solution<Wide> {
+    /// The response to strikes of a cell that rests at the corner `stored`.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`].
+    pub fn strikes(&self, stored: Corner) -> Result<Strikes, Error> {
+        Ok(Strikes { stored, upset: self.collapse_probability(stored.opposite())? })
+    }
+}
+
+impl Strikes {
+    /// The probability of an upset by this charge on one node.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for a negative or NaN charge.
+    pub fn upset_probability(&self, victim: Victim, coulombs: f64) -> Result<Wide, Error> {
+        Ok(self.after_one(victim, electrons(coulombs)?))
+    }
+
+    /// The probability of an upset by charge on both nodes at once.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for a negative or NaN charge.
+    pub fn shared_upset_probability(
+        &self,
+        a_coulombs: f64,
+        b_coulombs: f64,
+    ) -> Result<Wide, Error> {
+        Ok(self.after(electrons(a_coulombs)?, electrons(b_coulombs)?))
+    }
+
+    /// `(coulombs, upset probability)` for each number of electrons from none to the full swing.
+    pub fn curve(&self, victim: Victim) -> impl ExactSizeIterator<Item = (f64, Wide)> {
+        let levels = if victim == Victim::A { self.upset.rows() } else { self.upset.columns() };
+        (0..levels).map(move |electrons| {
+            (electrons as f64 * ELEMENTARY_CHARGE, self.after_one(victim, electrons))
+        })
+    }
+
+    /// The critical charge: the least that upsets the cell with at least this probability, usually
+    /// 0.5. `None` if no charge on that node does.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] unless the probability is above 0 and at most 1.
+    pub fn critical_coulombs(
+        &self,
+        victim: Victim,
+        probability: impl Into<Wide>,
+    ) -> Result<Option<f64>, Error> {
+        let level = probability.into();
+        if !(level > Wide::ZERO && level <= Wide::ONE) {
+            return Err(Error::parameter("the upset probability", level, "above 0 and at most 1"));
+        }
+        Ok(self
+            .curve(victim)
+            .find(|&(_, upset)| upset >= level * (1.0 - ROUNDING))
+            .map(|(coulombs, _)| coulombs))
+    }
+
+    fn after_one(&self, victim: Victim, electrons: usize) -> Wide {
+        if victim == Victim::A { self.after(electrons, 0) } else { self.after(0, electrons) }
+    }
+
+    fn after(&self, on_a: usize, on_b: usize) -> Wide {
+        let moved = |electrons: usize, levels: usize| match self.stored {
+            Corner::Origin => electrons.min(levels - 1),
+            Corner::Sink => (levels - 1).saturating_sub(electrons),
+        };
+        self.upset[(moved(on_a, self.upset.rows()), moved(on_b, self.upset.columns()))]
+    }
+}
+
+fn electrons(coulombs: f64) -> Result<usize, Error> {
+    if coulombs >= 0.0 {
+        Ok((coulombs / ELEMENTARY_CHARGE).round() as usize)
+    } else {
+        Err(Error::parameter("the deposited charge in coulombs", coulombs, "zero or more"))
+    }
+}

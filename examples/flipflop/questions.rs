@@ -1,0 +1,121 @@
+//! Results that a flag has to ask for: memories, design questions and simulation.
+
+use nanorel_examples::Outcome;
+use nanorel_examples::plot::{Lines, save};
+use queue2d_mpa::{
+    Corner, CornerTimes, GridChain, MemoryArray, Parameter, Sampling, SimulationOptions, Variation,
+    Wide,
+};
+
+use crate::Job;
+use crate::flags::Swept;
+
+const LOWEST_SUPPLY_VOLTS: f64 = 0.05;
+
+impl Job<'_> {
+    pub fn further_questions(&self, chain: &GridChain) -> Outcome {
+        let asked = &self.flags.questions;
+        if let Some(cells) = asked.cells {
+            self.memory(chain.corner_times()?.with_random_data(), cells)?;
+        }
+        if let Some(seconds) = asked.target {
+            let highest = self.cell.supply_volts();
+            let found =
+                self.cell.lowest_supply(seconds, LOWEST_SUPPLY_VOLTS.min(highest)..=highest)?;
+            self.out.number("lowest_supply", found.supply_volts, "V")?;
+        }
+        if let (Some(sigma_volts), Some(mission_seconds)) = (asked.sigma_vt, asked.mission) {
+            self.variation(Variation::new(sigma_volts, mission_seconds))?;
+        }
+        if asked.simulate {
+            self.simulation(chain)?;
+        }
+        asked.sweep.zip(asked.range).map_or(Ok(()), |(swept, range)| self.table(swept, range))
+    }
+
+    fn memory(&self, cell_mean: Wide, cells: u64) -> Outcome {
+        let asked = &self.flags.questions;
+        let mut array = match asked.word_bits {
+            Some(bits) if cells.is_multiple_of(bits.into()) => {
+                MemoryArray::single_error_correcting(cell_mean, cells / u64::from(bits), bits)?
+            }
+            Some(bits) => {
+                return Err(format!("{cells} cells do not make whole words of {bits} bits").into());
+            }
+            None => MemoryArray::plain(cell_mean, cells)?,
+        };
+        if let Some(seconds) = asked.scrub {
+            array = array.scrubbed_every(seconds)?;
+        }
+        self.out.number("array_mean", array.mean_seconds(), "s")?;
+        self.out.number("array_fit", array.fit(), "FIT")?;
+        match asked.mission {
+            Some(seconds) => {
+                self.out.number("array_mission_failure", array.failure_probability(seconds)?, "")
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn sampling(&self) -> Sampling {
+        Sampling::new(self.flags.common.seed, self.flags.questions.samples)
+    }
+
+    fn variation(&self, mut variation: Variation) -> Outcome {
+        variation.sampling = self.sampling();
+        let varied = self.cell.vary_thresholds(&variation)?;
+        self.out.estimate("varied_mission_failure", varied.cell_failure_probability(), "")?;
+        self.out.text("varied_effective_samples", varied.effective_samples().round())?;
+        self.flags
+            .questions
+            .cells
+            .map_or(Ok(()), |cells| self.out.estimate("varied_array_fit", varied.fit(cells), "FIT"))
+    }
+
+    fn simulation(&self, chain: &GridChain) -> Outcome {
+        let mut options = SimulationOptions::default();
+        options.sampling = self.sampling();
+        let simulation = chain.simulate(&options)?;
+        self.out.estimate("simulated_mean", simulation.mean_time(Corner::Sink), "s")?;
+        let law = simulation.stationary_law();
+        self.at_states("simulated_stationary", |state| law[state].value)?;
+        self.at_states("simulated_stationary_std_error", |state| law[state].standard_error)
+    }
+
+    fn table(&self, swept: Swept, [from, to]: [f64; 2]) -> Outcome {
+        let (parameter, label) = match swept {
+            Swept::Vdd => (Parameter::SupplyVolts, "supply (V)"),
+            Swept::Kelvin => (Parameter::Kelvin, "temperature (K)"),
+            Swept::Mismatch => (Parameter::MismatchVolts, "mismatch (V)"),
+        };
+        let count = self.flags.questions.points;
+        let shares = (0..count).map(|point| f64::from(point) / f64::from(count - 1));
+        let points =
+            self.cell.sweep(parameter, shares.map(|share| from * (1.0 - share) + to * share))?;
+        self.out.row(&[label, "mean (s)", "mean back (s)"])?;
+        for point in &points {
+            self.out.row(
+                &[point.value.into(), point.times.to_sink, point.times.to_origin]
+                    .map(|value| self.out.format(value)),
+            )?;
+        }
+
+        let Some(folder) = &self.flags.common.plots else { return Ok(()) };
+        let curve = |time: fn(&CornerTimes) -> Wide| {
+            points.iter().map(|point| (point.value, time(&point.times).log10())).collect()
+        };
+        let curves = vec![
+            ("origin to sink", curve(|times| times.to_sink)),
+            ("sink to origin", curve(|times| times.to_origin)),
+        ];
+        save(
+            &folder.join("sweep.svg"),
+            &[&Lines {
+                title: "Mean time to an upset",
+                x_label: label,
+                y_label: "log10 of seconds",
+                curves,
+            }],
+        )
+    }
+}
