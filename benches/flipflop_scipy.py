@@ -5,17 +5,16 @@ Run it from the workspace root on Linux, with NumPy and SciPy installed.
 """
 
 import argparse
-import os
 import statistics
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import constants, sparse
 from scipy.sparse.linalg import splu
+from timing import run
 
 Array = NDArray[np.float64]
 
@@ -55,25 +54,6 @@ def solve_with_scipy(s: int) -> None:
     start = time.perf_counter()
     times = splu(matrix, permc_spec="MMD_AT_PLUS_A").solve(np.ones(matrix.shape[0]))
     print(f"mean: {times[0]:.12e} s\nsolver: {time.perf_counter() - start} s")
-
-
-@dataclass
-class Run:
-    seconds: float
-    peak_gigabytes: float
-    results: dict[str, str]
-
-
-def run(command: list[str]) -> Run:
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout is not None
-        lines = process.stdout.readlines()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"{' '.join(command)} failed")
-    results = {name.rstrip(":"): value for name, value, *_ in map(str.split, lines)}
-    return Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9, results)
 
 
 def contestants(s: int) -> dict[str, list[str]]:

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, ValueEnum, value_parser};
-use nanorel_examples::{Common, Outcome, list};
+use nanorel_examples::{Common, Outcome, gigabytes, list};
 use queue2d_mpa::{FlipFlop, IvTable, Node, Subthreshold, Wide};
 
 /// Thermal upsets of a subthreshold flip-flop (Jannaty et al. 2011).
@@ -20,8 +20,8 @@ pub struct Flags {
     #[arg(long, value_name = "B")]
     pub bits: Option<u32>,
     /// Memory budget in gigabytes
-    #[arg(long, value_name = "GB", default_value_t = 8.0, value_parser = positive)]
-    pub memory: f64,
+    #[arg(long, value_name = "GB", default_value = "8", value_parser = gigabytes)]
+    pub memory: u64,
     #[command(flatten)]
     pub device: Device,
     #[command(flatten)]

@@ -31,7 +31,7 @@ fn main() -> ExitCode {
         }
         let bar = ProgressBar::default();
         let mut options = EliminationOptions::default();
-        options.memory_budget = (flags.memory * 1e9) as u64;
+        options.memory_budget = flags.memory;
         options.monitor = bar.monitor();
         let cell = flags.device.cell()?.with_options(&options);
         let job =

@@ -112,6 +112,15 @@ pub fn list<T: FromStr<Err: Display>, const N: usize>(text: &str) -> Result<[T; 
     values.try_into().map_err(|_| format!("expected {N} values separated by commas"))
 }
 
+/// Parses gigabytes into bytes.
+///
+/// # Errors
+/// Unless it is a positive number.
+pub fn gigabytes(text: &str) -> Result<u64, &'static str> {
+    let value = text.parse::<f64>().ok().filter(|&value| value > 0.0);
+    value.map(|value| (value * 1e9) as u64).ok_or("must be a positive number of gigabytes")
+}
+
 /// Parses the flags and runs a program. Any failure becomes one line and a non-zero status.
 pub fn run<Flags: Parser>(program: impl FnOnce(Flags) -> Outcome) -> ExitCode {
     let (message, status) = match Flags::try_parse().map(program) {

@@ -1,7 +1,7 @@
 //! Rational numbers as a scalar.
 
 use std::fmt;
-use std::ops::{AddAssign, DivAssign, MulAssign};
+use std::ops::{AddAssign, DivAssign, MulAssign, Neg};
 
 use markov_core::{Scalar, Wide};
 use num_bigint::BigInt;
@@ -9,15 +9,8 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 /// An exact rational number.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, PartialOrd)]
 pub struct Exact(pub BigRational);
-
-impl Exact {
-    /// Rounds to nearest.
-    pub fn to_wide(&self) -> Wide {
-        ratio_to_wide(self.0.numer(), self.0.denom())
-    }
-}
 
 /// Rounds `numerator / denominator` to nearest.
 pub(crate) fn ratio_to_wide(numerator: &BigInt, denominator: &BigInt) -> Wide {
@@ -59,6 +52,13 @@ impl DivAssign<&Self> for Exact {
     }
 }
 
+impl Neg for Exact {
+    type Output = Self;
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
 impl Scalar for Exact {
     type Extended = Option<Self>;
 
@@ -68,6 +68,14 @@ impl Scalar for Exact {
 
     fn integer_like(&self, value: u32) -> Self {
         Self(BigRational::from_integer(value.into()))
+    }
+
+    fn wide_like(&self, value: Wide) -> Self {
+        value.into()
+    }
+
+    fn to_wide(&self) -> Wide {
+        ratio_to_wide(self.0.numer(), self.0.denom())
     }
 
     fn precision(&self) -> Option<u32> {

@@ -48,6 +48,77 @@ pub enum Error {
         rate: String,
     },
 
+    /// A transition probability is negative, infinite or NaN.
+    #[error("probability {from} -> {to} is {probability}, but must be from 0 to 1")]
+    InvalidProbability {
+        /// The source state.
+        from: usize,
+        /// The target state.
+        to: usize,
+        /// The probability, as printed.
+        probability: String,
+    },
+
+    /// A row of probabilities does not sum to 1, or a row of a generator matrix to 0.
+    #[error("the row of state {state} sums to {sum}, not to {expected} within {tolerance:e}")]
+    RowSum {
+        /// The state.
+        state: usize,
+        /// The sum of its row.
+        sum: Wide,
+        /// 1 or 0.
+        expected: u8,
+        /// The [`row_tolerance`](crate::ChainOptions::row_tolerance).
+        tolerance: f64,
+    },
+
+    /// A matrix is not square.
+    #[error("the matrix has {rows} rows and {columns} columns, but must be square")]
+    NotSquare {
+        /// Its rows.
+        rows: usize,
+        /// Its columns.
+        columns: usize,
+    },
+
+    /// The chain has no label or no rewards of this name.
+    #[error("there is no {what} named {name:?}; the chain has {known:?}")]
+    UnknownName {
+        /// `"label"`, `"reward structure"` or `"variable"`.
+        what: &'static str,
+        /// The name asked for.
+        name: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+
+    /// A reward is given for a transition that the chain does not have.
+    #[error("there is a reward for {from} -> {to}, but no such transition")]
+    NoSuchTransition {
+        /// The source state.
+        from: usize,
+        /// The target state.
+        to: usize,
+    },
+
+    /// A transition is given two rewards in one structure.
+    #[error("the reward for {from} -> {to} is given twice")]
+    RepeatedTransition {
+        /// The source state.
+        from: usize,
+        /// The target state.
+        to: usize,
+    },
+
+    /// A reward in or from a state is infinite, NaN or too extreme for the exponent range.
+    #[error("a reward of state {state} is {reward}, but must be finite")]
+    NonFiniteReward {
+        /// The state.
+        state: usize,
+        /// The reward, as printed.
+        reward: String,
+    },
+
     /// A reward is negative, infinite or NaN.
     #[error("the reward of state {state} is {reward}, but must be finite and not negative")]
     InvalidReward {
@@ -133,8 +204,7 @@ pub enum Error {
 
     /// The work would take more memory than allowed.
     #[error(
-        "this needs at least {:.3} GB, over the budget of {:.3} GB; raise `memory_budget`, \
-         or ask only about kept states, which needs no stored factors",
+        "this needs at least {:.3} GB, over the budget of {:.3} GB; raise `memory_budget`",
         *.needed as f64 / 1e9, *.budget as f64 / 1e9
     )]
     MemoryBudget {
@@ -142,6 +212,32 @@ pub enum Error {
         needed: u64,
         /// The bytes allowed.
         budget: u64,
+    },
+
+    /// A question about a finite time would take more arithmetic than allowed.
+    #[error(
+        "this needs at least {needed:.1e} multiply-adds, over the budget of {budget:.1e}; raise \
+         `work_budget` or `negligible`, or ask about the long run"
+    )]
+    WorkBudget {
+        /// A lower estimate of the multiply-adds needed.
+        needed: Wide,
+        /// The multiply-adds allowed.
+        budget: u64,
+    },
+
+    /// An iteration could not prove the accuracy asked for.
+    #[error(
+        "after {products} matrix products the relative error is bounded by {bound:.1e}, not \
+         {tolerance:.1e}; raise `work_budget` or `tolerance`, or `memory_budget` for an elimination"
+    )]
+    NoConvergence {
+        /// The products spent.
+        products: u64,
+        /// The best bound proven. It is infinite if there is none.
+        bound: f64,
+        /// The bound needed.
+        tolerance: f64,
     },
 
     /// The operating system refused memory that the budget allowed.

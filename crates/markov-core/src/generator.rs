@@ -9,6 +9,9 @@ use crate::{Error, Scalar, Wide};
 
 /// The transition rates of a continuous-time Markov chain, sparse and validated.
 ///
+/// It is what [`Factorization`](crate::Factorization) works on. For labels, rewards and an
+/// automatic choice of method, use a [`Ctmc`](crate::Ctmc).
+///
 /// Only rates between distinct states are stored. The diagonal, minus the sum of its row, is
 /// never formed. Clones share their storage.
 ///
@@ -60,6 +63,11 @@ impl<T: Scalar> Generator<T> {
     pub fn transitions(&self) -> impl ExactSizeIterator<Item = (usize, usize, &T)> + Clone {
         let ends = self.ends().iter();
         ends.zip(self.rates()).map(|(&[from, to], rate)| (from as usize, to as usize, rate))
+    }
+
+    /// Takes transitions that a validated chain has supplied.
+    pub(crate) fn from_valid(states: usize, ends: Vec<[u32; 2]>, rates: Vec<T>, zero: T) -> Self {
+        Self { states, storage: Arc::new(Storage { ends, rates, zero }) }
     }
 
     pub(crate) fn ends(&self) -> &[[u32; 2]] {
@@ -148,6 +156,12 @@ impl<T: Scalar> GeneratorBuilder<T> {
         if from == to && !rate.is_zero() {
             return Err(Error::SelfLoop { state: from });
         }
+        self.push_rate(from, to, rate)
+    }
+
+    /// Adds a finite, non-negative rate between two states of the chain, which may be the same.
+    #[inline]
+    pub(crate) fn push_rate(&mut self, from: usize, to: usize, rate: T) -> Result<(), Error> {
         // Every quantity in an elimination is a ratio of sums over spanning forests, whose
         // terms have one factor a state. Products of two such ratios must fit, with room to spare.
         if !rate.has_range_for(8 * self.states as u64) {
@@ -166,9 +180,17 @@ impl<T: Scalar> GeneratorBuilder<T> {
 
     /// Finishes the chain.
     pub fn build(self) -> Generator<T> {
-        let Self { states, ends, rates, zero } = self;
-        let zero = zero.unwrap_or_else(|| T::one().integer_like(0));
-        Generator { states, storage: Arc::new(Storage { ends, rates, zero }) }
+        let states = self.states;
+        let (ends, rates, zero) = self.into_parts();
+        Generator::from_valid(states, ends, rates, zero)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.rates.len()
+    }
+
+    pub(crate) fn into_parts(self) -> (Vec<[u32; 2]>, Vec<T>, T) {
+        (self.ends, self.rates, self.zero.unwrap_or_else(|| T::one().integer_like(0)))
     }
 }
 

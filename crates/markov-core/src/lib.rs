@@ -1,67 +1,91 @@
-//! Markov chain solvers that keep full relative accuracy however rare the event.
+//! Markov chain analysis that keeps full relative accuracy however rare the event.
 //!
 //! An ordinary linear solver subtracts nearly equal numbers on a stiff chain and returns noise.
-//! The solvers here only add, multiply and divide non-negative numbers, and hold them as
-//! [`Wide`], whose exponent does not run out. A mean time of `1e+600` or a probability of
-//! `1e-600` comes out with the same 13 or so digits as any other.
-//!
-//! | To | Use |
-//! |---|---|
-//! | describe a continuous-time chain | [`Generator`] |
-//! | say in what order states are removed | [`EliminationOrder`] |
-//! | get passage times, absorption probabilities and the stationary law of every state | [`Factorization`] |
-//! | get them for a few states, in far less memory | [`Reduction`] |
-//! | set a memory budget, follow progress or cancel | [`EliminationOptions`], [`Monitor`] |
-//! | turn three moments into a distribution and quantiles | [`PassageLaw`] |
-//! | compute in another number type | [`Scalar`]; `rug::Float` and `rug::Rational` with the feature `mpa` |
-//! | sample reproducibly, with confidence intervals | [`Sampling`], [`Tally`] |
-//! | read tables as spreadsheets save them | [`text`] |
+//! The solvers here add, multiply and divide non-negative numbers, and hold them as [`Wide`],
+//! whose exponent does not run out. A mean time of `1e+600` or a probability of `1e-600` comes
+//! out with the same 13 or so digits as any other, and with [`Evidence`] of how it was found.
 //!
 //! # Example
 //! A store keeps 60 copies. Each fails once in a million hours, and one at a time is repaired in
-//! an hour. How long until all are lost?
+//! an hour. How long until all are lost, and how likely is that within a year?
 //! ```
-//! use markov_core::{EliminationOrder, Factorization, Generator, Wide};
+//! use markov_core::Ctmc;
 //!
 //! let copies = 60;
 //! let failures = (0..copies).map(|lost| (lost, lost + 1, 1e-6 * (copies - lost) as f64));
 //! let repairs = (1..=copies).map(|lost| (lost, lost - 1, 1.0));
-//! let rates = failures.chain(repairs).map(|(from, to, rate)| (from, to, Wide::from(rate)));
-//! let generator = Generator::from_triplets(copies + 1, rates)?;
+//! let store = Ctmc::from_triplets(copies + 1, failures.chain(repairs))?;
 //!
-//! let order = EliminationOrder::natural(copies + 1, &[copies])?;
-//! let factors = Factorization::new(&generator, &order)?;
-//! let hours = factors.mean_passage_times(&[copies])?;
-//! assert_eq!(format!("{:.3}", hours[0]), "1.202e278");
+//! assert_eq!(format!("{:.3}", store.mean_passage_time(copies)?.value), "1.202e278");
+//! let in_a_year = store.reach_probability_within(copies, 8766.0)?;
+//! assert_eq!(format!("{:.3}", in_a_year.value), "7.245e-275");
 //! # Ok::<(), markov_core::Error>(())
 //! ```
 //!
+//! | To | Use |
+//! |---|---|
+//! | describe a chain | [`Dtmc`], [`Ctmc`]: [`from_triplets`](Chain::from_triplets), [`explore`](Chain::explore), [`ChainBuilder`] |
+//! | ask about it | the methods of [`Chain`] |
+//! | read and write PRISM, Storm, DRN and Matrix Market files; draw | [`files`] |
+//! | set budgets and tolerances, choose a method, follow progress or cancel | [`ChainOptions`], [`Monitor`] |
+//! | eliminate once in an order of your own, and ask many questions | [`Generator`], [`EliminationOrder`], [`Factorization`], [`Reduction`] |
+//! | turn three moments into a distribution and quantiles | [`PassageLaw`] |
+//! | get binomial, hypergeometric and Poisson tails | [`laws`] |
+//! | sample reproducibly, with confidence intervals | [`Sampling`], [`Tally`], [`Proportion`] |
+//! | read tables as spreadsheets save them | [`text`] |
+//!
 //! Long computations run in the caller's [rayon] pool, and the number of threads never changes
 //! a result.
+//!
+//! # Features
+//! | Feature | Adds |
+//! |---|---|
+//! | `mpa` | `rug::Float` and `rug::Rational` as a [`Scalar`]. It builds GMP and MPFR, which are LGPL and need `m4`. |
+//! | `nalgebra`, `sprs` | Chains from and to those crates' matrices. |
+//! | `serde` | Storing a [`Wide`] and the tallies. |
 
+mod answer;
+mod chain;
 mod elimination;
 mod error;
+pub mod files;
 mod gamma;
 mod generator;
+mod graph;
+pub mod laws;
 #[cfg(feature = "mpa")]
 mod mpa;
 mod passage_law;
+mod paths;
 mod progress;
+mod proportion;
 mod sampling;
 mod scalar;
+mod sparse;
 pub mod text;
+mod transient;
+mod unbounded;
 mod wide;
 
+pub use answer::{Accuracy, Answer, Evidence, Method, StateValues};
+pub use chain::{
+    Chain, ChainBuilder, ChainKind, ChainOptions, Continuous, Ctmc, Discrete, Dtmc, Goal, Number,
+    Rewards, StateSet, StateSpace, States, Time, TransientMethod, UnboundedMethod, Until,
+};
 pub use elimination::{
     EliminationOptions, EliminationOrder, EliminationReport, Factorization, Kernel,
     PassageStatistics, Reduction,
 };
 pub use error::Error;
 pub use generator::{Generator, GeneratorBuilder};
+pub use graph::{Class, Classes, Reachability};
 pub use passage_law::PassageLaw;
+pub use paths::Path;
 pub use progress::{Monitor, Progress, Stage, Tracker};
+pub use proportion::Proportion;
 #[cfg(feature = "mpa")]
 pub use rug;
 pub use sampling::{Estimate, RatioTally, Sampling, Stream, Tally};
 pub use scalar::Scalar;
+pub use unbounded::StationaryLaw;
 pub use wide::{ParseWideError, Wide};

@@ -17,6 +17,15 @@ impl Scalar for Float {
         Self::with_val(self.prec(), value)
     }
 
+    fn wide_like(&self, value: Wide) -> Self {
+        let (mantissa, exponent) = value.to_parts();
+        Self::with_val(self.prec(), mantissa) << shift(exponent)
+    }
+
+    fn to_wide(&self) -> Wide {
+        self.into()
+    }
+
     fn precision(&self) -> Option<u32> {
         Some(self.prec())
     }
@@ -59,6 +68,15 @@ impl Scalar for Rational {
         value.into()
     }
 
+    fn wide_like(&self, value: Wide) -> Self {
+        let (mantissa, exponent) = value.to_parts();
+        Self::from_f64(mantissa).unwrap_or_default() << shift(exponent)
+    }
+
+    fn to_wide(&self) -> Wide {
+        self.into()
+    }
+
     fn precision(&self) -> Option<u32> {
         None
     }
@@ -82,6 +100,10 @@ impl Scalar for Rational {
     fn infinity_like(&self) -> Option<Self> {
         None
     }
+}
+
+fn shift(exponent: i64) -> i32 {
+    exponent.clamp((-i32::MAX).into(), i32::MAX.into()) as i32
 }
 
 /// Conversions, with the feature `mpa`.

@@ -20,6 +20,10 @@ pub enum Stage {
     Elimination,
     /// One pass over stored factors. A question may take several.
     Substitution,
+    /// Iterating towards an error bound.
+    Iteration,
+    /// Following a chain through time.
+    Transient,
     /// Drawing random samples.
     Sampling,
     /// Solving a model at a series of parameter values.
@@ -32,6 +36,8 @@ impl fmt::Display for Stage {
             Self::Analysis => "analysis",
             Self::Elimination => "elimination",
             Self::Substitution => "substitution",
+            Self::Iteration => "iteration",
+            Self::Transient => "transient",
             Self::Sampling => "sampling",
             Self::Search => "search",
         })
@@ -59,8 +65,8 @@ impl Progress {
 
 /// A callback that follows a long computation and can cancel it.
 ///
-/// Each stage reports when it starts, when it ends and a few hundred times at most in between.
-/// Its reports come one at a time and in order, from any thread of the pool. Once the callback
+/// Each stage reports when it starts, when it ends and a few hundred times at most in between;
+/// an iteration reports at every step. A stage's reports come one at a time and in order, from any thread of the pool. Once the callback
 /// returns [`ControlFlow::Break`], the computation soon ends with [`Error::Cancelled`].
 ///
 /// # Example
@@ -137,6 +143,12 @@ impl Tracker<'_> {
                 self.report();
             }
         }
+        self.status()
+    }
+
+    /// Gives the monitor a chance to cancel work that cannot tell how far it has come.
+    pub(crate) fn poll(&self) -> Result<(), Error> {
+        self.report();
         self.status()
     }
 

@@ -13,7 +13,7 @@ use crate::{Error, Monitor, Stage, Wide};
 ///
 /// Samples are numbered, and each has a ChaCha stream of its own. So a seed gives the same
 /// result on any number of threads, and separate jobs can draw separate ranges and merge their
-/// tallies.
+/// tallies, which the feature `serde` lets them store.
 ///
 /// # Example
 /// ```
@@ -46,6 +46,13 @@ impl Sampling {
         Self { seed, numbers }
     }
 
+    /// The stream of one sample, or of one block of samples that are drawn together.
+    pub fn stream(seed: u64, number: u64) -> Stream {
+        let mut stream = Stream::seed_from_u64(seed);
+        stream.set_stream(number);
+        stream
+    }
+
     /// The number of samples.
     pub fn samples(&self) -> u64 {
         self.numbers.end.saturating_sub(self.numbers.start)
@@ -67,9 +74,7 @@ impl Sampling {
         }
         let tracker = monitor.start(Stage::Sampling, self.samples())?;
         let numbered = |number: u64| {
-            let mut stream = Stream::seed_from_u64(self.seed);
-            stream.set_stream(number);
-            let sample = draw(&mut stream)?;
+            let sample = draw(&mut Self::stream(self.seed, number))?;
             tracker.advance(1)?;
             Ok(sample)
         };
@@ -96,6 +101,10 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    pub(crate) fn new(mean: Wide, squared_deviations: Wide, samples: u64) -> Self {
+        Self { value: mean, standard_error: standard_error(squared_deviations, samples), samples }
+    }
+
     /// Student's confidence interval at a level such as 0.95.
     ///
     /// It rests on the central limit theorem, so it is too narrow while few samples carry the mean.
@@ -103,9 +112,7 @@ impl Estimate {
     /// # Errors
     /// [`Error::InvalidArgument`] unless the level is between 0 and 1.
     pub fn interval(&self, level: f64) -> Result<std::ops::RangeInclusive<Wide>, Error> {
-        if !(level > 0.0 && level < 1.0) {
-            return Err(Error::argument("the confidence level", level, "between 0 and 1"));
-        }
+        check_level(level)?;
         let (tail, freedom) = ((1.0 - level) / 2.0, self.samples.saturating_sub(1) as f64);
         let quantile = match StudentsT::new(0.0, 1.0, freedom) {
             Ok(student) if freedom < 1e4 => student.inverse_cdf(tail),
@@ -133,6 +140,7 @@ impl Estimate {
 
 /// The running mean and spread of samples (Welford's method).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tally {
     samples: u64,
     mean: Wide,
@@ -158,11 +166,7 @@ impl Tally {
 
     /// The estimate of the mean.
     pub fn estimate(&self) -> Estimate {
-        Estimate {
-            value: self.mean,
-            standard_error: standard_error(self.squared_deviations, self.samples),
-            samples: self.samples,
-        }
+        Estimate::new(self.mean, self.squared_deviations, self.samples)
     }
 
     /// `(Σx)² / Σx²`: about how many of the samples carry the mean, if none is negative.
@@ -190,6 +194,7 @@ impl Tally {
 
 /// Paired samples, for the ratio of their means. A regenerative simulation needs it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct RatioTally {
     numerator: Tally,
     denominator: Tally,
@@ -238,4 +243,12 @@ impl RatioTally {
 fn standard_error(squared_deviations: Wide, samples: u64) -> Wide {
     let n = samples as f64;
     if samples < 2 { Wide::INFINITY } else { (squared_deviations / (n * (n - 1.0))).sqrt() }
+}
+
+pub(crate) fn check_level(level: f64) -> Result<(), Error> {
+    if level > 0.0 && level < 1.0 {
+        Ok(())
+    } else {
+        Err(Error::argument("the confidence level", level, "between 0 and 1"))
+    }
 }

@@ -1,11 +1,13 @@
 //! What the solvers ask of a number.
 
 use std::fmt::{Debug, Display};
-use std::ops::{AddAssign, DivAssign, MulAssign};
+use std::ops::{AddAssign, DivAssign, MulAssign, Neg};
 
 use crate::Wide;
 
 /// Field arithmetic without subtraction, hence without cancellation.
+///
+/// Negation is there for rewards of either sign, whose gains and losses meet once, at the end.
 ///
 /// [`Wide`] is the scalar to use unless you need more digits. `f64` is left out on purpose:
 /// it would underflow in the middle of a solve and lose a rare event without a word.
@@ -18,6 +20,8 @@ pub trait Scalar:
     + Send
     + Sync
     + 'static
+    + PartialOrd
+    + Neg<Output = Self>
     + for<'a> AddAssign<&'a Self>
     + for<'a> MulAssign<&'a Self>
     + for<'a> DivAssign<&'a Self>
@@ -31,6 +35,12 @@ pub trait Scalar:
 
     /// An integer at the precision of `self`.
     fn integer_like(&self, value: u32) -> Self;
+
+    /// A finite number at the precision of `self`.
+    fn wide_like(&self, value: Wide) -> Self;
+
+    /// The nearest [`Wide`].
+    fn to_wide(&self) -> Wide;
 
     /// Bits in the mantissa of `self`, or `None` if arithmetic is exact.
     fn precision(&self) -> Option<u32>;
@@ -72,6 +82,16 @@ impl Scalar for Wide {
     }
 
     #[inline]
+    fn wide_like(&self, value: Wide) -> Self {
+        value
+    }
+
+    #[inline]
+    fn to_wide(&self) -> Wide {
+        *self
+    }
+
+    #[inline]
     fn precision(&self) -> Option<u32> {
         Some(f64::MANTISSA_DIGITS)
     }
@@ -102,6 +122,11 @@ impl Scalar for Wide {
     }
 }
 
+/// Whether the code that is tuned for [`Wide`] applies.
+pub(crate) fn is_wide<T: Scalar>() -> bool {
+    std::any::TypeId::of::<T>() == std::any::TypeId::of::<Wide>()
+}
+
 /// Memory taken by one number like `sample`. An exact number can grow beyond it.
 pub(crate) fn bytes_of<T: Scalar>(sample: &T) -> u64 {
     const ALLOCATION_OVERHEAD: u64 = 24;
@@ -122,3 +147,46 @@ pub(crate) fn pairwise_sum<T: Scalar>(terms: &[T], zero: &T) -> T {
     terms.iter().for_each(|term| sum += term);
     sum
 }
+
+/// Operators by value, which `Scalar` does not ask its implementors for.
+pub(crate) trait Arithmetic: Scalar {
+    #[inline]
+    fn plus(mut self, other: &Self) -> Self {
+        self += other;
+        self
+    }
+
+    #[inline]
+    fn minus(self, other: &Self) -> Self {
+        self.plus(&-other.clone())
+    }
+
+    #[inline]
+    fn times(mut self, other: &Self) -> Self {
+        self *= other;
+        self
+    }
+
+    #[inline]
+    fn over(mut self, other: &Self) -> Self {
+        self /= other;
+        self
+    }
+
+    /// Rounding must not carry a probability past 1.
+    #[inline]
+    fn cap_at_one(&mut self) {
+        let one = self.integer_like(1);
+        if *self > one {
+            *self = one;
+        }
+    }
+
+    /// `self` plus all the terms. Starting from zero gives the sum the working precision.
+    #[inline]
+    fn plus_all<'a>(&self, terms: impl IntoIterator<Item = &'a Self>) -> Self {
+        terms.into_iter().fold(self.clone(), Self::plus)
+    }
+}
+
+impl<T: Scalar> Arithmetic for T {}

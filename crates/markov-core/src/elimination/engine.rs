@@ -19,12 +19,12 @@ use crate::progress::Stage;
 use crate::{Error, Generator, Scalar, Wide};
 
 /// What becomes of each front's factor.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mode {
+pub(super) enum Mode<'a, T> {
     /// It is stored for later questions.
     Factorize,
-    /// It passes the time spent in its pivots on to its border, and is dropped.
-    Reduce,
+    /// It passes what its pivots earn on to its border, and is dropped. There are this many
+    /// rewards, and the function gives the rate of each in each state.
+    Reduce(usize, &'a (dyn Fn(usize, usize) -> T + Sync)),
 }
 
 /// Everything that an elimination leaves.
@@ -35,8 +35,8 @@ pub(super) struct Outcome<T> {
     pub report: EliminationReport,
     /// Empty after [`Mode::Reduce`].
     pub factors: Factors<T>,
-    /// After [`Mode::Reduce`], the time that passes for each unit spent in a kept state.
-    pub dilation: Vec<T>,
+    /// After [`Mode::Reduce`], each reward earned for each unit of time spent in a kept state.
+    pub earnings: Vec<Vec<T>>,
 }
 
 /// Eliminates all but the kept states, with the kernel that the options and the scalar allow.
@@ -44,7 +44,7 @@ pub(super) fn eliminate<T: Scalar>(
     generator: &Generator<T>,
     order: &EliminationOrder,
     options: &EliminationOptions,
-    mode: Mode,
+    mode: Mode<'_, T>,
 ) -> Result<Outcome<T>, Error> {
     if order.states() != generator.states() {
         let (found, expected) = (order.states(), generator.states());
@@ -53,7 +53,11 @@ pub(super) fn eliminate<T: Scalar>(
     if options.kernel == Kernel::Tuned
         && let Some(generator) = (generator as &dyn Any).downcast_ref::<Generator<Wide>>()
     {
-        let outcome: Box<dyn Any> = Box::new(run(Tuned::new(), generator, order, options, mode)?);
+        let tuned = |mode: Mode<'_, Wide>| run(Tuned::new(), generator, order, options, mode);
+        let outcome: Box<dyn Any> = Box::new(match mode {
+            Mode::Factorize => tuned(Mode::Factorize),
+            Mode::Reduce(count, rate) => tuned(Mode::Reduce(count, &|k, i| rate(k, i).to_wide())),
+        }?);
         return Ok(*outcome.downcast().expect("the scalar is Wide"));
     }
     run(Generic { zero: generator.zero().clone() }, generator, order, options, mode)
@@ -64,9 +68,10 @@ pub(super) fn run<T: Scalar, K: FrontKernel<T>>(
     generator: &Generator<T>,
     order: &EliminationOrder,
     options: &EliminationOptions,
-    mode: Mode,
+    mode: Mode<'_, T>,
 ) -> Result<Outcome<T>, Error> {
-    let mut estimate = MemoryEstimate::new(&kernel, generator, mode);
+    let stores = matches!(mode, Mode::Factorize);
+    let mut estimate = MemoryEstimate::new(&kernel, generator, stores);
     options.check_memory(estimate.so_far())?;
     let mut arrowheads = Arrowheads::new(generator.ends(), order);
     let tree = Tree::new(order, &mut arrowheads, &options.monitor, |shape| {
@@ -78,7 +83,7 @@ pub(super) fn run<T: Scalar, K: FrontKernel<T>>(
 
     let shapes = || tree.fronts().iter().map(|node| node.shape);
     let sum = |cost: fn(Shape) -> u64| shapes().map(cost).fold(0, u64::saturating_add);
-    let stored_lines = |shape| if mode == Mode::Factorize { kernel.arena_lines(shape) } else { 0 };
+    let stored_lines = |shape| if stores { kernel.arena_lines(shape) } else { 0 };
     let mut arena = Buffer::new(shapes().map(stored_lines).sum())?;
     let mut fronts: Vec<K::Factor> = shapes().map(|_| K::Factor::default()).collect();
     let mut items: Vec<_> =
@@ -91,21 +96,23 @@ pub(super) fn run<T: Scalar, K: FrontKernel<T>>(
         arrowheads: &arrowheads,
         rates: generator.rates(),
     };
-    // Separates the children's rates from their times, and adds those to one unit a pivot.
-    let receive = |node: usize, made: Made<(K::Update, Vec<T>)>| {
-        let mut time = Vec::new();
-        if mode == Mode::Reduce {
-            let shape = tree.nodes[node].shape;
-            time = vec![zero.integer_like(1); shape.pivots];
-            time.resize(shape.size(), zero.clone());
-            add_from_children(
-                &tree,
-                made.iter().map(|(child, (_, time))| (*child, time)),
-                &mut time,
-            );
+    // Separates the children's rates from their earnings, and adds those to the pivots' own.
+    let receive = |node: usize, made: Made<(K::Update, Vec<Vec<T>>)>| {
+        let mut earnings = Vec::new();
+        if let Mode::Reduce(count, rate) = mode {
+            let Front { shape, first_position, .. } = front(node);
+            for k in 0..count {
+                let mut own = Vec::with_capacity(shape.size());
+                let pivots = &order.sequence[first_position..][..shape.pivots];
+                own.extend(pivots.iter().map(|&state| rate(k, state as usize)));
+                own.resize(shape.size(), zero.clone());
+                let handed = made.iter().map(|(child, (_, earnings))| (*child, &earnings[k]));
+                add_from_children(&tree, handed, &mut own);
+                earnings.push(own);
+            }
         }
         let child = |(child, (update, _))| Child { indices: tree.indices_in_parent(child), update };
-        (made.into_iter().map(child).collect::<Vec<_>>(), time)
+        (made.into_iter().map(child).collect::<Vec<_>>(), earnings)
     };
 
     let schedule = Schedule::new(&tree);
@@ -117,21 +124,21 @@ pub(super) fn run<T: Scalar, K: FrontKernel<T>>(
         schedule.climb(&tree, &mut items, &checkout, &|loan, node, (lines, factor), made| {
             let (workspace, spare) = &mut loan.item;
             let front = front(node);
-            let (children, mut time) = receive(node, made);
+            let (children, mut earnings) = receive(node, made);
             let lines = match mode {
                 Mode::Factorize => &mut **lines,
-                Mode::Reduce => spare.reserve(kernel.arena_lines(front.shape))?,
+                Mode::Reduce(..) => spare.reserve(kernel.arena_lines(front.shape))?,
             };
             let share = tracker.share(front.shape.work());
             let eliminated = kernel.eliminate(&front, children, lines, workspace, &share)?;
-            match mode {
-                Mode::Factorize => **factor = eliminated.factor,
-                Mode::Reduce => {
-                    kernel.sweep(Sweep::Forward, front.shape, &eliminated.factor, lines, &mut time);
-                    time.drain(..front.shape.pivots);
-                }
+            for earned in &mut earnings {
+                kernel.sweep(Sweep::Forward, front.shape, &eliminated.factor, lines, earned);
+                earned.drain(..front.shape.pivots);
             }
-            let extra_bytes = if mode == Mode::Factorize { eliminated.extra_bytes } else { 0 };
+            if stores {
+                **factor = eliminated.factor;
+            }
+            let extra_bytes = if stores { eliminated.extra_bytes } else { 0 };
             if !eliminated.traps.is_empty() || eliminated.recomputed_entries > 0 || extra_bytes > 0
             {
                 let mut findings = lock(&findings);
@@ -142,10 +149,10 @@ pub(super) fn run<T: Scalar, K: FrontKernel<T>>(
                 options.check_memory(findings.memory_bytes)?;
             }
             share.finish()?;
-            Ok((eliminated.update, time))
+            Ok((eliminated.update, earnings))
         })?;
 
-    let (children, dilation) = receive(tree.root(), made);
+    let (children, earnings) = receive(tree.root(), made);
     let root = Root {
         states: generator.states(),
         kept: tree.kept().to_vec(),
@@ -170,7 +177,7 @@ pub(super) fn run<T: Scalar, K: FrontKernel<T>>(
     let stored = Stored { starts: starts.collect(), kernel, arena, fronts };
     let factors =
         Factors::new(tree, schedule, Box::new(stored), zero.clone(), options.monitor.clone());
-    Ok(Outcome { root, traps, report, factors, dilation })
+    Ok(Outcome { root, traps, report, factors, earnings })
 }
 
 /// What only the arithmetic can tell.

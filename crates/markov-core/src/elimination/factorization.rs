@@ -194,6 +194,15 @@ impl<T: Scalar> Factorization<T> {
         Ok(by_state(&self.factors, time, zero))
     }
 
+    /// [`accumulated_rewards`](Self::accumulated_rewards) for a target that every state reaches.
+    pub(crate) fn accumulate(
+        &self,
+        target: usize,
+        reward: impl Fn(usize) -> T,
+    ) -> Result<Vec<T>, Error> {
+        self.passage(&[target])?.accumulate(reward)
+    }
+
     /// Refuses a question that needs too many more vectors than usual.
     pub(super) fn check_vectors(&self, vectors: u64) -> Result<(), Error> {
         let each = size_of::<Vec<T>>() as u64 + self.root.states as u64 * bytes_of(&self.root.zero);

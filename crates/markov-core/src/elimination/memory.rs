@@ -1,7 +1,6 @@
 //! How much memory an elimination will take.
 
 use super::arrowheads::Arrowheads;
-use super::engine::Mode;
 use super::front::{FrontKernel, Shape};
 use super::tree::Tree;
 use crate::scalar::bytes_of;
@@ -18,25 +17,25 @@ const STACK_COPIES: u64 = 3;
 pub(super) struct MemoryEstimate<'a, K, T> {
     kernel: &'a K,
     zero: &'a T,
-    mode: Mode,
+    /// Whether the factors are kept.
+    stores: bool,
     lasting: u64,
     largest_front: u64,
 }
 
 impl<'a, T: Scalar, K: FrontKernel<T>> MemoryEstimate<'a, K, T> {
-    pub fn new(kernel: &'a K, generator: &'a Generator<T>, mode: Mode) -> Self {
+    pub fn new(kernel: &'a K, generator: &'a Generator<T>, stores: bool) -> Self {
         let (states, zero) = (generator.states(), generator.zero());
-        let vectors = if mode == Mode::Factorize { VECTORS * bytes_of(zero) } else { 0 };
+        let vectors = if stores { VECTORS * bytes_of(zero) } else { 0 };
         let lasting = generator.bytes()
             + Arrowheads::bytes(states, generator.rates().len())
             + (states as u64).saturating_mul(INDEX_BYTES_PER_STATE + vectors);
-        Self { kernel, zero, mode, lasting, largest_front: 0 }
+        Self { kernel, zero, stores, lasting, largest_front: 0 }
     }
 
     pub fn add(&mut self, shape: Shape) {
         let factor = self.kernel.factor_bytes(shape);
-        let (stored, dropped) =
-            if self.mode == Mode::Factorize { (factor, 0) } else { (0, factor) };
+        let (stored, dropped) = if self.stores { (factor, 0) } else { (0, factor) };
         self.lasting = self.lasting.saturating_add(stored).saturating_add(Tree::node_bytes(shape));
         self.largest_front =
             self.largest_front.max(dropped.saturating_add(self.kernel.scratch_bytes(shape)));

@@ -12,6 +12,7 @@
 //! spent in each state after starting from a sole trap is proportional to the stationary law.
 
 mod arrowheads;
+mod band;
 mod buffer;
 mod dense;
 mod engine;
@@ -21,6 +22,7 @@ mod generic;
 mod memory;
 mod options;
 mod order;
+mod ordering;
 mod reduction;
 mod root;
 mod schedule;
@@ -29,8 +31,10 @@ mod substitution;
 mod tree;
 mod tuned;
 
+pub(crate) use band::BandFactor;
 pub use factorization::Factorization;
 pub use options::{EliminationOptions, EliminationReport, Kernel};
 pub use order::EliminationOrder;
 pub use reduction::Reduction;
 pub use statistics::PassageStatistics;
+pub(crate) use tuned::square;

@@ -27,7 +27,7 @@ use crate::{Error, Generator, Scalar, Wide};
 /// ```
 pub struct Reduction<T = Wide> {
     root: Root<T>,
-    dilation: Vec<T>,
+    earnings: Vec<Vec<T>>,
     report: EliminationReport,
 }
 
@@ -50,9 +50,25 @@ impl<T: Scalar> Reduction<T> {
         order: &EliminationOrder,
         options: &EliminationOptions,
     ) -> Result<Self, Error> {
-        let Outcome { root, dilation, report, .. } =
-            eliminate(generator, order, options, Mode::Reduce)?;
-        Ok(Self { root, dilation, report })
+        Self::with_rewards(generator, order, options, 1, &|_, _| generator.zero().integer_like(1))
+    }
+
+    /// Accounts for `count` rewards, the `k`-th at `rate(k, state)`, in place of the time.
+    pub(crate) fn with_rewards(
+        generator: &Generator<T>,
+        order: &EliminationOrder,
+        options: &EliminationOptions,
+        count: usize,
+        rate: &(dyn Fn(usize, usize) -> T + Sync),
+    ) -> Result<Self, Error> {
+        let Outcome { root, earnings, report, .. } =
+            eliminate(generator, order, options, Mode::Reduce(count, rate))?;
+        Ok(Self { root, earnings, report })
+    }
+
+    /// Each reward earned anywhere for each unit of time in the first kept state.
+    pub(crate) fn earnings(&self) -> impl Iterator<Item = &T> {
+        self.earnings.iter().map(|earned| &earned[0])
     }
 
     /// What the elimination cost.
@@ -69,7 +85,7 @@ impl<T: Scalar> Reduction<T> {
         let start = self.root.index(start)?;
         let stopped = self.root.stop_at(targets)?;
         Ok(if stopped.lost()[start].is_zero() {
-            stopped.accumulated(&self.dilation).swap_remove(start).extend()
+            stopped.accumulated(&self.earnings[0]).swap_remove(start).extend()
         } else {
             self.root.zero.infinity_like()
         })

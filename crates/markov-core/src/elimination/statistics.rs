@@ -16,8 +16,8 @@ use crate::{Error, Wide};
 const SOLVE_ERROR: f64 = 4.0 * f64::EPSILON;
 /// Raw moments are good enough while the variance is at least this share of the squared mean.
 const HARMLESS_SPREAD: f64 = 0.25;
-/// Vectors alive at once, at most.
-const VECTORS: u64 = 22;
+/// Vectors alive at once beyond those of a solve, without and with the cumulants' own equations.
+const VECTORS: [u64; 2] = [11, 22];
 
 /// The shape of the law of a passage time `τ` from one state.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +49,7 @@ impl Factorization<Wide> {
     /// # Errors
     /// As for [`passage_moments`](Self::passage_moments).
     pub fn passage_statistics(&self, targets: &[usize]) -> Result<Vec<PassageStatistics>, Error> {
-        self.check_vectors(VECTORS)?;
+        self.check_vectors(VECTORS[0])?;
         let passage = self.passage(targets)?;
         let moments = passage.moments(4)?;
         let raw = |state: usize| [0, 1, 2, 3].map(|k| moments[k][state]);
@@ -59,6 +59,7 @@ impl Factorization<Wide> {
                 |state| summary(raw(state), from_moments(raw(state)), passage.endless[state]);
             return Ok(states.into_par_iter().map(summary).collect());
         }
+        self.check_vectors(VECTORS[1])?;
         let mut cumulants: Vec<_> = states.clone().map(raw).map(from_moments).collect();
         for index in 1..4 {
             self.refine(&passage, &mut cumulants, index)?;

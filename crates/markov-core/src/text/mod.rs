@@ -2,8 +2,9 @@
 
 mod table;
 
-use std::borrow::Cow;
 use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -42,6 +43,10 @@ pub enum ReadErrorKind {
     Repeated,
     /// A number cannot be right.
     Value,
+    /// The file is valid, but uses something that is not supported.
+    Unsupported,
+    /// A size is beyond a limit.
+    TooLarge,
 }
 
 impl fmt::Display for ReadError {
@@ -86,43 +91,64 @@ pub struct Text {
 }
 
 impl Text {
+    /// The largest file that [`read`](Self::read) takes. Others can be read by the caller.
+    pub const MAX_BYTES: u64 = 4_000_000_000;
+
     /// Reads and decodes a file.
     ///
     /// # Errors
-    /// [`ReadErrorKind::Io`] or [`ReadErrorKind::Encoding`].
+    /// [`ReadErrorKind::Io`], [`ReadErrorKind::TooLarge`] or [`ReadErrorKind::Encoding`].
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
         let name = path.as_ref().display().to_string();
-        match std::fs::read(path) {
-            Ok(bytes) => Self::decode(&name, &bytes),
-            Err(error) => {
-                Err(ReadError::new(&name, None, ReadErrorKind::Io(error.kind()), error.to_string()))
+        let read = || -> io::Result<Option<Vec<u8>>> {
+            let file = File::open(path)?;
+            let length = file.metadata()?.len();
+            let mut bytes = Vec::new();
+            if length <= Self::MAX_BYTES {
+                bytes.try_reserve_exact(length as usize)?;
+                // A pipe tells no length.
+                file.take(Self::MAX_BYTES + 1).read_to_end(&mut bytes)?;
             }
-        }
+            Ok((length.max(bytes.len() as u64) <= Self::MAX_BYTES).then_some(bytes))
+        };
+        let (kind, message) = match read() {
+            Ok(Some(bytes)) => return Self::decode(&name, bytes),
+            Ok(None) => (ReadErrorKind::TooLarge, "the file is over the limit of 4 GB".into()),
+            Err(error) => (ReadErrorKind::Io(error.kind()), error.to_string()),
+        };
+        Err(ReadError::new(&name, None, kind, message))
     }
 
     /// Decodes bytes.
     ///
     /// # Errors
     /// [`ReadErrorKind::Encoding`] for binary data, or bytes that break their own encoding.
-    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, ReadError> {
-        let (encoding, mark) =
-            Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-        let (decoded, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
-        let decoded = if decoded.contains('\r') {
-            Cow::from(decoded.replace("\r\n", "\n").replace('\r', "\n"))
-        } else {
-            decoded
+    pub fn decode(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self, ReadError> {
+        let bytes = bytes.into();
+        let marked = Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|e| (e, 0)));
+        let convert = |(encoding, mark): (&'static Encoding, usize), bytes: &[u8]| {
+            let (decoded, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+            (encoding, decoded.into_owned(), malformed)
         };
-        if let Some(at) =
-            decoded.find(|c| c == '\0' || malformed && c == char::REPLACEMENT_CHARACTER)
-        {
-            let line = decoded[..at].matches('\n').count() + 1;
+        let (encoding, mut content, malformed) = match marked {
+            Some(marked) => convert(marked, &bytes),
+            None => match String::from_utf8(bytes) {
+                Ok(content) => (UTF_8, content, false),
+                Err(error) => convert((WINDOWS_1252, 0), error.as_bytes()),
+            },
+        };
+        if content.as_bytes().contains(&b'\r') {
+            content = content.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        if let Some(at) = content.find(if malformed { char::REPLACEMENT_CHARACTER } else { '\0' }) {
+            let line = content[..at].matches('\n').count() + 1;
             let message =
                 format!("this is not {} text; save the file as plain text or CSV", encoding.name());
             return Err(ReadError::new(name, Some(line), ReadErrorKind::Encoding, message));
         }
         // Some DOS programs end a file with Ctrl-Z.
-        Ok(Self { name: name.into(), content: decoded.trim_end_matches(['\x1a', '\n']).into() })
+        content.truncate(content.trim_end_matches(['\x1a', '\n']).len());
+        Ok(Self { name: name.into(), content })
     }
 
     /// The file's path, or the name given to the text.
@@ -147,15 +173,14 @@ impl Text {
 }
 
 /// In UTF-16, every other byte of mostly Latin text is zero.
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(4096)];
     let mostly_zero = |first| {
         head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > head.len() / 4
     };
     match (mostly_zero(0), mostly_zero(1)) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        _ => None,
     }
 }

@@ -14,6 +14,7 @@ mod inverse;
 mod lanes;
 mod layout;
 mod product;
+mod square;
 mod strip;
 mod sweep;
 
@@ -21,6 +22,7 @@ use fearless_simd::Level;
 
 use self::block::Block;
 use self::layout::Layout;
+pub(crate) use self::square::square;
 use self::strip::Deficits;
 use super::buffer::Line;
 use super::front::{Child, Eliminated, Front, FrontKernel, Shape, Sweep};

@@ -1,0 +1,177 @@
+//! Collects and checks the transitions of a chain.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::{Chain, ChainKind, ChainOptions, INITIAL_LABEL, Labels, StateSet, Time};
+use crate::error::check_state;
+use crate::scalar::{Arithmetic, bytes_of, pairwise_sum};
+use crate::sparse::Sparse;
+use crate::{Error, GeneratorBuilder, Scalar, Wide};
+
+/// What may stand for a scalar `T`: itself, or an `f64` for a [`Wide`].
+pub trait Number<T> {
+    /// Converts exactly.
+    fn into_scalar(self) -> T;
+}
+
+impl<T: Scalar> Number<T> for T {
+    #[inline]
+    fn into_scalar(self) -> T {
+        self
+    }
+}
+
+impl Number<Wide> for f64 {
+    #[inline]
+    fn into_scalar(self) -> Wide {
+        self.into()
+    }
+}
+
+/// Collects the transitions of a [`Chain`] one at a time.
+///
+/// # Example
+/// ```
+/// use markov_core::{ChainBuilder, Discrete};
+///
+/// let mut builder = ChainBuilder::<Discrete>::new(3)?;
+/// builder.push(0, 1, 0.25)?;
+/// builder.push(0, 2, 0.25)?;
+/// let error = builder.build().unwrap_err();
+/// assert_eq!(error.to_string(), "the row of state 0 sums to 0.5, not to 1 within 1e-9");
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ChainBuilder<K: Time, T = Wide> {
+    states: usize,
+    entries: GeneratorBuilder<T>,
+    /// The negative diagonal entries of a generator matrix, to be checked against their rows.
+    diagonal: Vec<(usize, Wide)>,
+    options: ChainOptions,
+    time: PhantomData<K>,
+}
+
+impl<K: Time, T: Scalar> ChainBuilder<K, T> {
+    /// Starts a chain on states `0..states`.
+    ///
+    /// # Errors
+    /// [`Error::NoStates`], [`Error::TooLarge`] or [`Error::MemoryBudget`].
+    pub fn new(states: usize) -> Result<Self, Error> {
+        Self::with_options(states, ChainOptions::default())
+    }
+
+    /// Starts a chain that is checked, and later solved, with these options.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new); [`Error::InvalidArgument`] for an option out of its range.
+    pub fn with_options(states: usize, options: ChainOptions) -> Result<Self, Error> {
+        options.check()?;
+        let entries = GeneratorBuilder::new(states)?;
+        options.check_memory(bytes_to_build(states, 0, &T::one()))?;
+        Ok(Self { states, entries, diagonal: Vec::new(), options, time: PhantomData })
+    }
+
+    /// Adds a probability or a rate. Zero is no transition, and values for one pair add up.
+    ///
+    /// # Errors
+    /// [`Error::StateOutOfRange`], [`Error::InvalidProbability`], [`Error::InvalidRate`],
+    /// [`Error::RateOutOfRange`], [`Error::TooLarge`] or [`Error::MemoryBudget`]. The builder is
+    /// then unchanged.
+    #[inline]
+    pub fn push(&mut self, from: usize, to: usize, value: impl Number<T>) -> Result<(), Error> {
+        let value = value.into_scalar();
+        check_state(from.max(to), self.states)?;
+        check_value::<K, T>(from, to, &value)?;
+        self.options.check_memory(bytes_to_build(self.states, self.entries.len() + 1, &value))?;
+        self.entries.push_rate(from, to, value)
+    }
+
+    /// Adds an entry of a matrix. A negative diagonal makes that of a CTMC a generator.
+    pub(crate) fn push_entry(&mut self, row: usize, column: usize, value: T) -> Result<(), Error> {
+        let wide = value.to_wide();
+        if K::KIND == ChainKind::Ctmc && row == column && wide.is_finite() && wide < Wide::ZERO {
+            check_state(row, self.states).map(|()| self.diagonal.push((row, wide)))
+        } else {
+            self.push(row, column, value)
+        }
+    }
+
+    /// Finishes the chain. A state without transitions absorbs: in a DTMC it gets a self-loop.
+    ///
+    /// # Errors
+    /// [`Error::RowSum`] for the first row of a DTMC that does not sum to 1.
+    pub fn build(self) -> Result<Chain<K, T>, Error> {
+        self.finish(|_| true)
+    }
+
+    /// A row of a DTMC that is all zeros is a mistake, unless it `may_absorb`.
+    pub(crate) fn finish(self, may_absorb: impl Fn(usize) -> bool) -> Result<Chain<K, T>, Error> {
+        let Self { states, entries, diagonal, options, time } = self;
+        let (mut ends, mut values, zero) = entries.into_parts();
+        if K::KIND == ChainKind::Dtmc {
+            let left = StateSet::new(states, ends.iter().map(|&[from, _]| from as usize))?;
+            let empty = !&left;
+            ends.extend(empty.iter().filter(|&state| may_absorb(state)).map(|i| [i as u32; 2]));
+            values.resize(ends.len(), zero.integer_like(1));
+        }
+        // Every later product then starts from the working precision.
+        for value in values.iter_mut().filter(|value| value.precision() != zero.precision()) {
+            *value = zero.clone().plus(value);
+        }
+        let matrix = Sparse::from_entries(states, &ends, values, &zero);
+
+        let tolerance = options.row_tolerance;
+        let sum = |state| pairwise_sum(matrix.row_values(state), &zero).to_wide();
+        let is_off = |sum: Wide, expected| sum.relative_error(expected) > tolerance;
+        if K::KIND == ChainKind::Dtmc
+            && let Some(state) = (0..states).find(|&state| is_off(sum(state), Wide::ONE))
+        {
+            return Err(Error::RowSum { state, sum: sum(state), expected: 1, tolerance });
+        }
+        if !diagonal.is_empty() {
+            let mut exits = vec![Wide::ZERO; states];
+            diagonal.into_iter().for_each(|(state, entry)| exits[state] -= entry);
+            if let Some(state) = (0..states).find(|&state| is_off(sum(state), exits[state])) {
+                let sum = sum(state) - exits[state];
+                return Err(Error::RowSum { state, sum, expected: 0, tolerance });
+            }
+        }
+        Ok(Chain {
+            matrix: Arc::new(matrix),
+            initial: vec![(0, zero.integer_like(1))],
+            zero,
+            labels: Labels {
+                states,
+                sets: [(INITIAL_LABEL.into(), StateSet::new(states, [0])?)].into(),
+            },
+            rewards: IndexMap::new(),
+            options,
+            time,
+        })
+    }
+}
+
+/// Refuses what cannot be a probability or a rate.
+#[inline]
+pub(super) fn check_value<K: Time, T: Scalar>(
+    from: usize,
+    to: usize,
+    value: &T,
+) -> Result<(), Error> {
+    match K::KIND {
+        _ if value.is_rate() => Ok(()),
+        ChainKind::Dtmc => {
+            Err(Error::InvalidProbability { from, to, probability: value.to_string() })
+        }
+        ChainKind::Ctmc => Err(Error::InvalidRate { from, to, rate: value.to_string() }),
+    }
+}
+
+/// Each transition is held twice while they are sorted, and each state may get a self-loop.
+#[inline]
+pub(super) fn bytes_to_build<T: Scalar>(states: usize, transitions: usize, sample: &T) -> u64 {
+    (states as u64 + transitions as u64).saturating_mul(2 * bytes_of(sample) + 16)
+}

@@ -1,0 +1,114 @@
+//! Builds a chain by following a successor function.
+
+use std::hash::Hash;
+
+use indexmap::IndexSet;
+
+use super::builder::{bytes_to_build, check_value};
+use super::{Chain, ChainBuilder, ChainOptions, Number, StateSet, Time};
+use crate::error::check_state_count;
+use crate::{Error, Scalar, Stage, Wide};
+
+/// States between two chances to cancel.
+const REPORT_STATES: usize = 1 << 16;
+
+/// The caller's own states, numbered as in the chain that exploring them gave.
+#[derive(Clone, Debug)]
+pub struct StateSpace<S>(IndexSet<S>);
+
+impl<S: Hash + Eq> StateSpace<S> {
+    /// The number of a state, if it was reached.
+    pub fn number(&self, state: &S) -> Option<usize> {
+        self.0.get_index_of(state)
+    }
+
+    /// The state of a number, if there is one.
+    pub fn get(&self, number: usize) -> Option<&S> {
+        self.0.get_index(number)
+    }
+
+    /// The states by rising number. Map it to get state rewards.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &S> {
+        self.0.iter()
+    }
+
+    /// The states that pass a test, as a target or a label.
+    pub fn select(&self, mut test: impl FnMut(&S) -> bool) -> StateSet {
+        StateSet::from_fn(self.0.len(), |number| test(&self.0[number]))
+    }
+}
+
+impl<K: Time> Chain<K> {
+    /// Builds the chain of every state that can be reached from `initial`, which becomes state 0.
+    ///
+    /// `successors` gives `(next state, probability or rate)` pairs. Zero is no transition,
+    /// values for one next state add up, and a state without any absorbs.
+    ///
+    /// # Errors
+    /// As for [`explore_with`](Self::explore_with).
+    ///
+    /// # Example
+    /// Two queues share five places.
+    /// ```
+    /// use markov_core::Ctmc;
+    ///
+    /// let (chain, space) = Ctmc::explore((0u8, 0u8), |&(a, b)| {
+    ///     let mut moves = Vec::new();
+    ///     if a + b < 5 { moves.push(((a + 1, b), 1e-3)); }
+    ///     if a > 0 { moves.push(((a - 1, b + 1), 1.0)); }
+    ///     if b > 0 { moves.push(((a, b - 1), 1.0)); }
+    ///     moves
+    /// })?;
+    /// let full = chain.long_run_probability(space.select(|&(a, b)| a + b == 5))?;
+    /// assert_eq!((chain.states(), format!("{:.3}", full.value)), (21, "5.988e-15".into()));
+    /// # Ok::<(), markov_core::Error>(())
+    /// ```
+    pub fn explore<S: Hash + Eq, I: IntoIterator<Item = (S, impl Number<Wide>)>>(
+        initial: S,
+        successors: impl FnMut(&S) -> I,
+    ) -> Result<(Self, StateSpace<S>), Error> {
+        Self::explore_with(initial, successors, ChainOptions::default())
+    }
+}
+
+impl<K: Time, T: Scalar> Chain<K, T> {
+    /// [`explore`](Chain::explore), with options and in any scalar.
+    ///
+    /// # Errors
+    /// Those of a [`ChainBuilder`], with states numbered breadth first. An endless state space
+    /// ends in [`Error::MemoryBudget`], which does not count what states hold on the heap.
+    pub fn explore_with<S: Hash + Eq, I: IntoIterator<Item = (S, impl Number<T>)>>(
+        initial: S,
+        mut successors: impl FnMut(&S) -> I,
+        options: ChainOptions,
+    ) -> Result<(Self, StateSpace<S>), Error> {
+        options.check()?;
+        let mut space = IndexSet::from([initial]);
+        let mut found = Vec::new();
+        let mut from = 0;
+        while let Some(state) = space.get_index(from) {
+            if from % REPORT_STATES == 0 {
+                // Nobody knows the total yet, so each report is a stage of its own.
+                options.monitor.start(Stage::Analysis, space.len() as u64)?.advance(from as u64)?;
+            }
+            for (next, value) in successors(state) {
+                let value = value.into_scalar();
+                if value.is_zero() {
+                    continue;
+                }
+                let (to, _) = space.insert_full(next);
+                check_value::<K, T>(from, to, &value)?;
+                check_state_count(space.len())?;
+                let table = 2 * space.len() as u64 * (size_of::<S>() as u64 + 16);
+                options.check_memory(table + bytes_to_build(space.len(), found.len(), &value))?;
+                found.push((from as u32, to as u32, value));
+            }
+            from += 1;
+        }
+        let mut builder = ChainBuilder::with_options(space.len(), options)?;
+        for (from, to, value) in found {
+            builder.push(from as usize, to as usize, value)?;
+        }
+        Ok((builder.build()?, StateSpace(space)))
+    }
+}

@@ -1,0 +1,340 @@
+//! Markov chains with labels, an initial law and rewards.
+
+mod builder;
+mod explore;
+#[cfg(any(feature = "nalgebra", feature = "sprs"))]
+mod matrices;
+mod options;
+mod rewards;
+mod states;
+mod time;
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+pub use self::builder::{ChainBuilder, Number};
+pub use self::explore::StateSpace;
+pub use self::options::{ChainOptions, TransientMethod, UnboundedMethod};
+pub use self::rewards::Rewards;
+pub(crate) use self::rewards::Signed;
+use self::states::sealed::Labels;
+pub use self::states::{Goal, StateSet, States, Until};
+pub(crate) use self::time::sealed::{Horizon, Instant};
+pub use self::time::{ChainKind, Continuous, Discrete, Time};
+use crate::error::check_state;
+use crate::scalar::{Arithmetic, bytes_of, pairwise_sum};
+use crate::sparse::Sparse;
+use crate::{Error, Scalar, Wide};
+
+/// The label of the states where a chain may start.
+pub(crate) const INITIAL_LABEL: &str = "init";
+
+/// A discrete-time Markov chain. Its methods are those of [`Chain`].
+///
+/// Each row must sum to 1 within [`row_tolerance`](ChainOptions::row_tolerance). It is stored as
+/// given and read as proportions, so ten entries of `0.1` are ten equal chances, and a chance of
+/// `1e-17` to leave counts in full beside a chance of `1.0` to stay.
+pub type Dtmc<T = Wide> = Chain<Discrete, T>;
+
+/// A continuous-time Markov chain. Its methods are those of [`Chain`].
+///
+/// A rate from a state to itself is a jump like any other, and can earn a reward. It changes no
+/// probability, and costs the solvers nothing.
+pub type Ctmc<T = Wide> = Chain<Continuous, T>;
+
+/// A finite Markov chain, validated once: a [`Dtmc`] or a [`Ctmc`].
+///
+/// States are numbered from 0, and one without transitions absorbs. The chain starts in state 0
+/// unless told otherwise, and the label `"init"` marks where it may start.
+/// Clones share their transitions and rewards.
+///
+/// | To get | Without a time bound | By a given time |
+/// |---|---|---|
+/// | the chance of reaching states | [`reach_probability`](Self::reach_probability) | [`reach_probability_within`](Self::reach_probability_within) |
+/// | its complement, however small | [`miss_probability`](Self::miss_probability) | [`miss_probability_within`](Self::miss_probability_within) |
+/// | the chance of being in states | [`long_run_probability`](Self::long_run_probability) | [`probability_at`](Self::probability_at) |
+/// | the law of the state | [`stationary_law`](Self::stationary_law), [`long_run_law`](Self::long_run_law) | [`law_at`](Self::law_at) |
+/// | a mean reward in total | [`reward_until`](Self::reward_until) | [`cumulative_reward`](Self::cumulative_reward) |
+/// | a mean reward per unit of time | [`long_run_reward`](Self::long_run_reward) | [`reward_at`](Self::reward_at) |
+/// | the time to reach states | [`mean_passage_time`](Self::mean_passage_time), [`passage_moments`](Self::passage_moments) | |
+/// | structure | [`classes`](Self::classes), [`reachability`](Self::reachability) | |
+/// | samples | [`path`](Self::path) | [`simulate_reach`](Self::simulate_reach) |
+///
+/// # Errors of every question
+/// Those of its [`States`]; [`Error::MemoryBudget`], [`Error::OutOfMemory`] and
+/// [`Error::Cancelled`]; [`Error::NoConvergence`] from an iteration; [`Error::WorkBudget`] and
+/// [`Error::InvalidArgument`] for a time.
+///
+/// # Example
+/// Two disks mirror each other. Each fails once in a million hours, and is replaced in ten.
+/// ```
+/// use markov_core::Ctmc;
+///
+/// let mirror = Ctmc::from_triplets(3, [(0, 1, 2e-6), (1, 0, 0.1), (1, 2, 1e-6)])?
+///     .with_label("lost", 2)?;
+/// assert_eq!(format!("{:.5e}", mirror.mean_passage_time("lost")?.value), "5.00015e10");
+/// let in_a_year = mirror.reach_probability_within("lost", 8766.0)?;
+/// assert_eq!(format!("{:.3e}", in_a_year.value), "1.751e-7");
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Chain<K: Time, T = Wide> {
+    /// Positive probabilities or rates, self-loops included. No row of a DTMC is empty.
+    pub(crate) matrix: Arc<Sparse<T>>,
+    /// Zero at the working precision, which is the highest of any transition.
+    pub(crate) zero: T,
+    /// Rising states with positive probabilities that sum to 1.
+    pub(crate) initial: Vec<(usize, T)>,
+    pub(crate) labels: Labels,
+    pub(crate) rewards: IndexMap<String, Rewards<T>>,
+    pub(crate) options: ChainOptions,
+    time: PhantomData<K>,
+}
+
+impl<K: Time> Chain<K> {
+    /// Builds a chain on states `0..states` from `(from, to, probability or rate)` in any order.
+    ///
+    /// Zero is no transition, and values given twice for one pair of states add up. For another
+    /// scalar or other options, use a [`ChainBuilder`].
+    ///
+    /// # Errors
+    /// As for [`ChainBuilder::new`], [`push`](ChainBuilder::push) and [`build`](ChainBuilder::build).
+    pub fn from_triplets(
+        states: usize,
+        triplets: impl IntoIterator<Item = (usize, usize, impl Number<Wide>)>,
+    ) -> Result<Self, Error> {
+        let mut builder = ChainBuilder::new(states)?;
+        triplets.into_iter().try_for_each(|(from, to, value)| builder.push(from, to, value))?;
+        builder.build()
+    }
+}
+
+impl<K: Time, T: Scalar> Chain<K, T> {
+    /// The number of states.
+    pub fn states(&self) -> usize {
+        self.matrix.size()
+    }
+
+    /// The number of transitions.
+    pub fn transition_count(&self) -> usize {
+        self.matrix.values.len()
+    }
+
+    /// Every transition as `(from, to, probability or rate)`, sorted.
+    pub fn transitions(&self) -> impl Iterator<Item = (usize, usize, &T)> + Clone {
+        self.matrix.entries()
+    }
+
+    /// The transitions from one state, as `(to, probability or rate)`, sorted.
+    ///
+    /// # Errors
+    /// [`Error::StateOutOfRange`].
+    pub fn successors(
+        &self,
+        state: usize,
+    ) -> Result<impl ExactSizeIterator<Item = (usize, &T)>, Error> {
+        check_state(state, self.states()).map(|()| self.matrix.row(state))
+    }
+
+    /// Names some states. An earlier label of that name is replaced.
+    ///
+    /// # Errors
+    /// Those of the [`States`]. For `"init"` this is [`starting_in`](Self::starting_in).
+    pub fn with_label(mut self, name: &str, states: impl States) -> Result<Self, Error> {
+        if name == INITIAL_LABEL {
+            return self.starting_in(states);
+        }
+        let set = self.select(states)?;
+        self.labels.sets.insert(name.into(), set);
+        Ok(self)
+    }
+
+    /// The states that carry a label.
+    ///
+    /// # Errors
+    /// [`Error::UnknownName`].
+    pub fn label(&self, name: &str) -> Result<&StateSet, Error> {
+        states::named(&self.labels.sets, "label", name)
+    }
+
+    /// Every label, in the order given.
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = (&str, &StateSet)> {
+        self.labels.sets.iter().map(|(name, set)| (name.as_str(), set))
+    }
+
+    /// Starts the chain in one state, or in each of several with equal probability.
+    ///
+    /// # Errors
+    /// Those of the [`States`]; [`Error::InvalidArgument`] if there are none.
+    pub fn starting_in(mut self, states: impl States) -> Result<Self, Error> {
+        let set = self.select(states)?;
+        if set.is_empty() {
+            return Err(Error::argument("the number of initial states", 0.0, "at least 1"));
+        }
+        let share = self.one().over(&self.zero.integer_like(set.len() as u32));
+        self.initial = set.iter().map(|state| (state, share.clone())).collect();
+        self.labels.sets.insert(INITIAL_LABEL.into(), set);
+        Ok(self)
+    }
+
+    /// Starts the chain at random, by `(state, probability)` pairs.
+    ///
+    /// Like a row of a [`Dtmc`], they must sum to nearly 1 and are read as proportions.
+    ///
+    /// # Errors
+    /// [`Error::StateOutOfRange`], [`Error::RepeatedState`] or [`Error::InvalidArgument`].
+    pub fn with_initial_law(
+        mut self,
+        law: impl IntoIterator<Item = (usize, impl Number<T>)>,
+    ) -> Result<Self, Error> {
+        let mut seen = StateSet::empty(self.states());
+        let mut initial = Vec::new();
+        for (state, probability) in law {
+            let probability = probability.into_scalar();
+            check_state(state, self.states())?;
+            if !seen.insert(state) {
+                return Err(Error::RepeatedState { state });
+            }
+            if !(probability.is_rate() && probability.has_range_for(8)) {
+                let value = probability.to_wide();
+                return Err(Error::argument("an initial probability", value, "from 0 to 1"));
+            }
+            if !probability.is_zero() {
+                initial.push((state, self.zero.clone().plus(&probability)));
+            }
+        }
+        initial.sort_by_key(|&(state, _)| state);
+        let (states, shares): (Vec<_>, Vec<_>) = initial.into_iter().unzip();
+        let sum = pairwise_sum(&shares, &self.zero);
+        if sum.to_wide().relative_error(Wide::ONE) > self.options.row_tolerance {
+            return Err(Error::argument("the sum of the initial law", sum.to_wide(), "1"));
+        }
+        self = self.starting_in(&states)?;
+        self.initial = states.into_iter().zip(shares.into_iter().map(|p| p.over(&sum))).collect();
+        Ok(self)
+    }
+
+    /// The states where the chain may start, rising, with their probabilities.
+    pub fn initial_law(&self) -> &[(usize, T)] {
+        &self.initial
+    }
+
+    /// Sets the options of later questions.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] for an option out of its range.
+    pub fn with_options(self, options: ChainOptions) -> Result<Self, Error> {
+        options.check().map(|()| Self { options, ..self })
+    }
+
+    /// The options of its questions.
+    pub fn options(&self) -> &ChainOptions {
+        &self.options
+    }
+
+    /// The same chain in another scalar, with its labels, rewards, initial law and options.
+    ///
+    /// # Errors
+    /// Whatever the converted numbers would get from a [`ChainBuilder`] and the `with_` methods.
+    ///
+    /// # Example
+    /// ```
+    /// # #[cfg(feature = "mpa")] {
+    /// use markov_core::Ctmc;
+    ///
+    /// let unit = Ctmc::from_triplets(2, [(0, 1, 0.25), (1, 0, 3.0)])?;
+    /// let exact = unit.convert(|rate| rate.to_rational().unwrap())?;
+    /// assert_eq!(exact.stationary_law()?.value[1].to_string(), "1/13");
+    /// # }
+    /// # Ok::<(), markov_core::Error>(())
+    /// ```
+    pub fn convert<U: Scalar>(&self, convert: impl Fn(&T) -> U) -> Result<Chain<K, U>, Error> {
+        let mut builder = ChainBuilder::<K, U>::with_options(self.states(), self.options.clone())?;
+        self.transitions()
+            .try_for_each(|(from, to, rate)| builder.push(from, to, convert(rate)))?;
+        let initial = self.initial.iter().map(|(state, share)| (*state, convert(share)));
+        let mut chain = builder.build()?.with_initial_law(initial)?;
+        chain.labels = self.labels.clone();
+        for (name, rewards) in &self.rewards {
+            chain.rewards.insert(name.clone(), Rewards::default());
+            if let Some(rewards) = rewards.of_states() {
+                chain = chain.with_state_rewards(name, rewards.iter().map(&convert))?;
+            }
+            if let Some(rewards) = rewards.of_transitions() {
+                let rewards = self.transitions().zip(rewards);
+                let rewards = rewards.map(|((from, to, _), reward)| (from, to, convert(reward)));
+                chain = chain.with_transition_rewards(name, rewards)?;
+            }
+        }
+        Ok(chain)
+    }
+
+    pub(crate) fn select(&self, states: impl States) -> Result<StateSet, Error> {
+        states.select(&self.labels)
+    }
+
+    pub(crate) fn everywhere(&self) -> StateSet {
+        !&StateSet::empty(self.states())
+    }
+
+    pub(crate) fn one(&self) -> T {
+        self.zero.integer_like(1)
+    }
+
+    /// What a row is divided by to give probabilities for each step, or rates.
+    ///
+    /// Read as rates, the rows of a DTMC describe a process that makes its steps at this pace.
+    /// So one set of equations serves both kinds of time.
+    #[inline]
+    pub(crate) fn pace(&self, state: usize) -> T {
+        match K::KIND {
+            ChainKind::Dtmc => pairwise_sum(self.matrix.row_values(state), &self.zero),
+            ChainKind::Ctmc => self.one(),
+        }
+    }
+
+    /// The sum of a row over a set of states.
+    pub(crate) fn flow_into(&self, state: usize, set: &StateSet) -> T {
+        let inside = self.matrix.row(state).filter(|&(to, _)| set.contains(to));
+        self.zero.plus_all(inside.map(|(_, value)| value))
+    }
+
+    /// One on a set of states, and zero elsewhere.
+    pub(crate) fn indicator(&self, set: &StateSet) -> Vec<T> {
+        (0..self.states()).map(|state| self.zero.integer_like(set.contains(state).into())).collect()
+    }
+
+    /// The mean of a function of the initial state.
+    pub(crate) fn initial_mean(&self, value: impl Fn(usize) -> T) -> T {
+        let term = |(state, share): &(usize, T)| share.clone().times(&value(*state));
+        pairwise_sum(&self.initial.iter().map(term).collect::<Vec<_>>(), &self.zero)
+    }
+
+    /// Refuses a question whose vectors alone would pass the budget.
+    pub(crate) fn check_vectors(&self, vectors: usize) -> Result<(), Error> {
+        let each = self.states() as u64 * bytes_of(&self.zero);
+        self.options.check_memory(each.saturating_mul(vectors as u64))
+    }
+}
+
+/// Compares everything but the options.
+impl<K: Time, T: PartialEq> PartialEq for Chain<K, T> {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.matrix, &self.initial, &self.labels, &self.rewards)
+            == (&other.matrix, &other.initial, &other.labels, &other.rewards)
+    }
+}
+
+impl<K: Time, T> fmt::Debug for Chain<K, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct(&K::KIND.to_string())
+            .field("states", &self.matrix.size())
+            .field("transitions", &self.matrix.values.len())
+            .field("labels", &self.labels.sets.keys())
+            .field("rewards", &self.rewards.keys())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,115 @@
+//! What the caller controls in a chain's checks and solvers.
+
+use crate::{EliminationOptions, Error, Monitor, Wide};
+
+/// Controls how a chain is checked and solved. Start from `default()` and change what matters.
+///
+/// # Example
+/// ```
+/// use markov_core::{ChainOptions, Ctmc, Method, UnboundedMethod};
+///
+/// let mut options = ChainOptions::default();
+/// options.unbounded_method = UnboundedMethod::Iteration;
+/// let unit = Ctmc::from_triplets(2, [(0, 1, 1e-9), (1, 0, 0.5)])?.with_options(options)?;
+/// assert_eq!(unit.stationary_law()?.evidence.method, Method::Iteration);
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ChainOptions {
+    /// Most bytes for the chain, and again for each question. Default: 8 GB.
+    pub memory_budget: u64,
+    /// Most multiply-adds for one iterative solve, one question about a finite time, or (counting
+    /// a hundred for each jump) one simulated path. Default: `1e12`, some minutes.
+    pub work_budget: u64,
+    /// How far from 1 a row of probabilities may sum. Default: `1e-9`, for files of ten digits.
+    pub row_tolerance: f64,
+    /// The relative error that an iteration must prove. Default: `1e-12`; at least `1e-14`.
+    pub tolerance: f64,
+    /// The relative error that cutting off a series may cause. Default: `1e-15`.
+    pub truncation: f64,
+    /// An answer about a finite time that is smaller than this needs only the absolute accuracy
+    /// of one this large. Default: 0, so every answer has full relative accuracy.
+    pub negligible: Wide,
+    /// How questions without a time bound are answered. Default: automatic.
+    pub unbounded_method: UnboundedMethod,
+    /// How questions about a finite time are answered. Default: automatic.
+    pub transient_method: TransientMethod,
+    /// Follows each question, and can cancel it. Default: none.
+    pub monitor: Monitor,
+}
+
+/// How the linear systems of a chain are solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum UnboundedMethod {
+    /// Elimination, unless it would pass the memory budget or be far slower than iteration.
+    /// If iteration then fails and elimination fits, elimination after all.
+    #[default]
+    Automatic,
+    /// Subtraction-free elimination. It works at any stiffness, in any scalar.
+    Elimination,
+    /// Iteration to a proven bound, in memory linear in the chain. Only [`Wide`] has it; other
+    /// scalars fall back on elimination.
+    Iteration,
+}
+
+/// How a chain is followed through time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TransientMethod {
+    /// Whichever is estimated to be quicker.
+    #[default]
+    Automatic,
+    /// One sparse product for each step; in continuous time, uniformization.
+    Stepping,
+    /// One dense product for each doubling of the time.
+    Squaring,
+}
+
+impl Default for ChainOptions {
+    fn default() -> Self {
+        Self {
+            memory_budget: EliminationOptions::default().memory_budget,
+            work_budget: 1_000_000_000_000,
+            row_tolerance: 1e-9,
+            tolerance: 1e-12,
+            truncation: 1e-15,
+            negligible: Wide::ZERO,
+            unbounded_method: UnboundedMethod::default(),
+            transient_method: TransientMethod::default(),
+            monitor: Monitor::default(),
+        }
+    }
+}
+
+impl ChainOptions {
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        if !(0.0..=0.5).contains(&self.row_tolerance) {
+            Err(Error::argument("`row_tolerance`", self.row_tolerance, "from 0 to 0.5"))
+        } else if !(1e-14..=0.1).contains(&self.tolerance) {
+            Err(Error::argument("`tolerance`", self.tolerance, "from 1e-14 to 0.1"))
+        } else if !(1e-300..=0.1).contains(&self.truncation) {
+            Err(Error::argument("`truncation`", self.truncation, "from 1e-300 to 0.1"))
+        } else if !(Wide::ZERO..Wide::INFINITY).contains(&self.negligible) {
+            Err(Error::argument("`negligible`", self.negligible, "finite and not negative"))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    pub(crate) fn check_memory(&self, needed: u64) -> Result<(), Error> {
+        let budget = self.memory_budget;
+        if needed <= budget { Ok(()) } else { Err(Error::MemoryBudget { needed, budget }) }
+    }
+
+    pub(crate) fn check_work(&self, needed: impl Into<Wide>) -> Result<(), Error> {
+        let (needed, budget) = (needed.into(), self.work_budget);
+        if needed <= Wide::from(budget as f64) {
+            Ok(())
+        } else {
+            Err(Error::WorkBudget { needed, budget })
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! Rewards for time in states and for jumps.
+
+use std::sync::Arc;
+
+use super::{Chain, Number, StateSet, Time, states};
+use crate::error::check_state;
+use crate::scalar::Arithmetic;
+use crate::{Error, Scalar, Wide};
+
+/// One named reward structure of a chain. Rewards may have either sign.
+#[derive(Clone, Debug)]
+pub struct Rewards<T = Wide> {
+    /// `None` if all are zero, so that equal structures compare equal.
+    states: Option<Arc<[T]>>,
+    transitions: Option<Arc<[T]>>,
+}
+
+impl<T> Default for Rewards<T> {
+    fn default() -> Self {
+        Self { states: None, transitions: None }
+    }
+}
+
+impl<T: PartialEq> PartialEq for Rewards<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.states == other.states && self.transitions == other.transitions
+    }
+}
+
+impl<T> Rewards<T> {
+    /// The reward for each step or unit of time in each state. `None` if all are zero.
+    pub fn of_states(&self) -> Option<&[T]> {
+        self.states.as_deref()
+    }
+
+    /// The reward for each jump, in the order of [`Chain::transitions`]. `None` if all are zero.
+    pub fn of_transitions(&self) -> Option<&[T]> {
+        self.transitions.as_deref()
+    }
+}
+
+/// Non-negative vectors that are solved for apart: the gains, then the losses if there are any.
+pub(crate) type Signed<T> = Vec<Vec<T>>;
+
+impl<K: Time, T: Scalar> Chain<K, T> {
+    /// Sets the reward for each step or unit of time in each state, in the structure `name`.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`] unless there is one for each state; [`Error::NonFiniteReward`].
+    pub fn with_state_rewards(
+        mut self,
+        name: &str,
+        rewards: impl IntoIterator<Item = impl Number<T>>,
+    ) -> Result<Self, Error> {
+        // One too many is enough to tell, and the iterator may be endless.
+        let rewards = rewards.into_iter().take(self.states() + 1).enumerate();
+        let rewards = rewards.map(|(state, reward)| self.checked(state, reward.into_scalar()));
+        let rewards = rewards.collect::<Result<Vec<T>, Error>>()?;
+        let (found, expected) = (rewards.len(), self.states());
+        if found != expected {
+            return Err(Error::SizeMismatch { what: "the reward vector", found, expected });
+        }
+        self.set_rewards(name, true, rewards);
+        Ok(self)
+    }
+
+    /// Sets the rewards for jumps in the structure `name`, as `(from, to, reward)`. Others are 0.
+    ///
+    /// # Errors
+    /// [`Error::StateOutOfRange`], [`Error::NonFiniteReward`], [`Error::RepeatedTransition`], or
+    /// [`Error::NoSuchTransition`] for a reward other than zero.
+    pub fn with_transition_rewards(
+        mut self,
+        name: &str,
+        rewards: impl IntoIterator<Item = (usize, usize, impl Number<T>)>,
+    ) -> Result<Self, Error> {
+        let mut values = vec![self.zero.clone(); self.transition_count()];
+        let mut given = StateSet::empty(values.len());
+        for (from, to, reward) in rewards {
+            check_state(from.max(to), self.states())?;
+            let reward = self.checked(from, reward.into_scalar())?;
+            match self.matrix.pattern.find(from, to) {
+                Some(index) if given.insert(index) => values[index] = reward,
+                Some(_) => return Err(Error::RepeatedTransition { from, to }),
+                None if reward.is_zero() => {}
+                None => return Err(Error::NoSuchTransition { from, to }),
+            }
+        }
+        self.set_rewards(name, false, values);
+        Ok(self)
+    }
+
+    /// Gives all the jumps from each state their mean reward, as DRN needs. No answer changes.
+    #[must_use]
+    pub fn with_mean_transition_rewards(mut self) -> Self {
+        for rewards in self.rewards.values_mut().filter_map(|each| each.transitions.as_mut()) {
+            let rewards = Arc::make_mut(rewards);
+            for state in 0..self.matrix.size() {
+                let own = &mut rewards[self.matrix.pattern.span(state)];
+                if own.windows(2).any(|pair| pair[0] != pair[1]) {
+                    let (weights, mut sum) = (self.matrix.row_values(state), self.zero.clone());
+                    own.iter().zip(weights).for_each(|(reward, w)| sum.add_product(reward, w));
+                    own.fill(sum.over(&self.zero.plus_all(weights)));
+                }
+            }
+        }
+        self
+    }
+
+    /// Sets checked rewards, one for each state or for each transition.
+    pub(crate) fn set_rewards(&mut self, name: &str, of_states: bool, rewards: Vec<T>) {
+        let structure = self.rewards.entry(name.into()).or_default();
+        let part = if of_states { &mut structure.states } else { &mut structure.transitions };
+        *part = (!rewards.iter().all(T::is_zero)).then(|| rewards.into());
+    }
+
+    /// The reward structure of this name.
+    ///
+    /// # Errors
+    /// [`Error::UnknownName`].
+    pub fn rewards(&self, name: &str) -> Result<&Rewards<T>, Error> {
+        states::named(&self.rewards, "reward structure", name)
+    }
+
+    /// Every reward structure, in the order given.
+    pub fn reward_structures(&self) -> impl ExactSizeIterator<Item = (&str, &Rewards<T>)> {
+        self.rewards.iter().map(|(name, rewards)| (name.as_str(), rewards))
+    }
+
+    /// The mean reward for each step or unit of time in each state, jumps included if asked.
+    pub(crate) fn reward_rates(&self, name: &str, with_jumps: bool) -> Result<Signed<T>, Error> {
+        let rewards = self.rewards(name)?;
+        let jumps = rewards.of_transitions().filter(|_| with_jumps);
+        let zeros = || vec![self.zero.clone(); self.states()];
+        let mut parts = vec![zeros()];
+        let mut add = |state: usize, amount: T| {
+            if amount.is_rate() {
+                parts[0][state] += &amount;
+            } else {
+                parts.resize_with(2, zeros);
+                parts[1][state] += &-amount;
+            }
+        };
+        for (state, reward) in rewards.of_states().into_iter().flatten().enumerate() {
+            add(state, reward.clone());
+        }
+        if let Some(jumps) = jumps {
+            for state in 0..self.states() {
+                let pace = self.pace(state);
+                for index in self.matrix.pattern.span(state) {
+                    add(state, jumps[index].clone().times(&self.matrix.values[index]).over(&pace));
+                }
+            }
+        }
+        Ok(parts)
+    }
+
+    /// A reward at the working precision.
+    pub(crate) fn checked(&self, state: usize, reward: T) -> Result<T, Error> {
+        if reward.has_range_for(8) {
+            Ok(self.zero.clone().plus(&reward))
+        } else {
+            Err(Error::NonFiniteReward { state, reward: reward.to_string() })
+        }
+    }
+}

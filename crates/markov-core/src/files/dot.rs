@@ -1,0 +1,47 @@
+//! Drawings in Graphviz's DOT language.
+
+use std::fmt::{self, Write};
+
+use crate::{Chain, Scalar, Time, Wide};
+
+/// Displays a chain in the DOT language: states with their labels, and rounded transitions.
+#[derive(Clone, Copy, Debug)]
+pub struct Dot<'a, K: Time, T = Wide>(&'a Chain<K, T>);
+
+impl<K: Time, T: Scalar> Chain<K, T> {
+    /// The chain as a drawing for Graphviz. Absorbing states have a double outline.
+    ///
+    /// # Example
+    /// ```
+    /// let unit = markov_core::Ctmc::from_triplets(2, [(0, 1, 0.5)])?;
+    /// assert!(unit.dot().to_string().contains("0 -> 1 [label=\"0.5\"];"));
+    /// # Ok::<(), markov_core::Error>(())
+    /// ```
+    pub fn dot(&self) -> Dot<'_, K, T> {
+        Dot(self)
+    }
+}
+
+impl<K: Time, T: Scalar> fmt::Display for Dot<'_, K, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let chain = self.0;
+        writeln!(f, "digraph {} {{\n  rankdir=LR;", K::KIND)?;
+        for state in 0..chain.states() {
+            write!(f, "  {state} [label=\"{state}")?;
+            for (name, _) in chain.labels().filter(|(_, set)| set.contains(state)) {
+                f.write_str("\\n")?;
+                name.chars().try_for_each(|c| match c {
+                    '"' | '\\' => write!(f, "\\{c}"),
+                    '&' => f.write_str("&amp;"),
+                    _ => f.write_char(if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }),
+                })?;
+            }
+            writeln!(f, "\"{}];", if chain.is_absorbing(state) { ", peripheries=2" } else { "" })?;
+        }
+        for (from, to, value) in chain.transitions() {
+            let rounded = format!("{:.5e}", value.to_wide()).parse().unwrap_or(value.to_wide());
+            writeln!(f, "  {from} -> {to} [label=\"{rounded}\"];")?;
+        }
+        writeln!(f, "}}")
+    }
+}

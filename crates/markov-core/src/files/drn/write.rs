@@ -1,0 +1,70 @@
+//! Writes DRN.
+
+use std::io::{self, Write};
+
+use super::EMPTY_LABELS;
+use crate::files::{Literal, labels, names};
+use crate::scalar::pairwise_sum;
+use crate::{Chain, ChainKind, Rewards, Time};
+
+/// A structure and a state whose jumps earn different rewards, which the format cannot hold.
+pub(in crate::files) fn uneven_rewards<K: Time, T: Literal>(
+    chain: &Chain<K, T>,
+) -> Option<(&str, usize)> {
+    chain.reward_structures().find_map(|(name, rewards)| {
+        let rewards = rewards.of_transitions()?;
+        let is_uneven = |&state: &usize| {
+            rewards[chain.matrix.pattern.span(state)].windows(2).any(|pair| pair[0] != pair[1])
+        };
+        (0..chain.states()).find(is_uneven).map(|state| (name, state))
+    })
+}
+
+pub(in crate::files) fn write<K: Time, T: Literal>(
+    chain: &Chain<K, T>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (labels, carried) = labels::by_state(chain);
+    for (name, _) in labels.iter().zip(chain.labels()).filter(|(_, (_, set))| set.is_empty()) {
+        writeln!(out, "{EMPTY_LABELS} {name}")?;
+    }
+    let value_type = if chain.zero.precision().is_some() { "double" } else { "rational" };
+    writeln!(out, "@type: {}\n@value_type: {value_type}\n@parameters\n\n@reward_models", K::KIND)?;
+    let structures: Vec<_> =
+        chain.reward_structures().map(|(name, _)| names::escape(name)).collect();
+    writeln!(
+        out,
+        "{}\n@nr_states\n{1}\n@nr_choices\n{1}\n@model",
+        structures.join(" "),
+        chain.states()
+    )?;
+
+    let list = |out: &mut dyn Write, pick: &dyn Fn(&Rewards<T>) -> Option<&T>| {
+        for (k, (_, rewards)) in chain.reward_structures().enumerate() {
+            write!(
+                out,
+                "{}{}",
+                if k == 0 { " [" } else { ", " },
+                pick(rewards).unwrap_or(&chain.zero)
+            )?;
+        }
+        if structures.is_empty() { Ok(()) } else { write!(out, "]") }
+    };
+    for state in 0..chain.states() {
+        write!(out, "state {state}")?;
+        if K::KIND == ChainKind::Ctmc {
+            write!(out, " !{}", pairwise_sum(chain.matrix.row_values(state), &chain.zero))?;
+        }
+        list(out, &|rewards| rewards.of_states()?.get(state))?;
+        carried(state).into_iter().try_for_each(|label| write!(out, " {}", labels[label]))?;
+        write!(out, "\n\taction 0")?;
+        list(out, &|rewards| rewards.of_transitions()?[chain.matrix.pattern.span(state)].first())?;
+        writeln!(out)?;
+        // Storm counts its states by their entries.
+        if chain.matrix.row(state).len() == 0 {
+            writeln!(out, "\t\t{state} : 0")?;
+        }
+        chain.matrix.row(state).try_for_each(|(to, value)| writeln!(out, "\t\t{to} : {value}"))?;
+    }
+    Ok(())
+}

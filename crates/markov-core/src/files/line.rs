@@ -1,0 +1,177 @@
+//! One line of a file, and the faults that can be found in it.
+
+use super::Literal;
+use crate::text::{ReadError, ReadErrorKind, Text};
+use crate::{Chain, ChainBuilder, ChainKind, ChainOptions, Error, Time};
+
+/// The most of a field that an error quotes.
+const QUOTED_CHARS: usize = 40;
+
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    text: &'a Text,
+    pub number: usize,
+    /// Without the spaces around it.
+    pub content: &'a str,
+}
+
+/// The lines that are not blank.
+pub(super) fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> + Clone {
+    text.lines().map(move |(number, line)| Line { text, number, content: line.trim() })
+}
+
+/// The lines that are neither blank nor comments.
+pub(super) fn data_lines<'a>(
+    text: &'a Text,
+    comment: &'a str,
+) -> impl Iterator<Item = Line<'a>> + Clone {
+    lines(text).filter(move |line| !line.content.starts_with(comment))
+}
+
+/// The file has ended too soon.
+pub(super) fn truncated(text: &Text, what: impl std::fmt::Display) -> ReadError {
+    let last = text.lines().last().map_or(1, |(number, _)| number);
+    text.error(
+        Some(last),
+        ReadErrorKind::Missing,
+        format!("the file ends {what}; is it truncated?"),
+    )
+}
+
+/// What follows a keyword that is written in either case.
+#[inline]
+pub(super) fn after<'a>(text: &'a str, keyword: &str) -> Option<&'a str> {
+    let (head, rest) = text.split_at_checked(keyword.len())?;
+    head.eq_ignore_ascii_case(keyword).then(|| rest.trim_start())
+}
+
+pub(super) fn quoted(field: &str) -> String {
+    let shown: String = field.chars().take(QUOTED_CHARS).collect();
+    format!("{shown:?}{}", if shown.len() < field.len() { "…" } else { "" })
+}
+
+impl<'a> Line<'a> {
+    #[cold]
+    pub fn error(&self, kind: ReadErrorKind, message: impl Into<String>) -> ReadError {
+        self.text.error(Some(self.number), kind, message)
+    }
+
+    #[cold]
+    pub fn expected(&self, what: &str) -> ReadError {
+        self.error(ReadErrorKind::Layout, format!("expected {what}, not {}", quoted(self.content)))
+    }
+
+    #[cold]
+    pub fn unsupported(&self, what: &str) -> ReadError {
+        let message = format!("{what} not supported, only DTMCs and CTMCs with plain numbers");
+        self.error(ReadErrorKind::Unsupported, message)
+    }
+
+    /// Places a chain's own complaint on this line.
+    #[cold]
+    pub fn blame(&self, error: Error) -> ReadError {
+        blame(self.text, self.number, error)
+    }
+
+    #[inline]
+    pub fn fields(&self) -> std::str::SplitAsciiWhitespace<'a> {
+        self.content.split_ascii_whitespace()
+    }
+
+    /// Its fields, if there are exactly `N`.
+    #[inline]
+    pub fn exactly<const N: usize>(&self) -> Option<[&'a str; N]> {
+        let mut fields = self.fields();
+        let found = [(); N].map(|()| fields.next().unwrap_or_default());
+        (fields.next().is_none() && !found[N - 1].is_empty()).then_some(found)
+    }
+
+    /// A state or a count.
+    #[inline]
+    pub fn index(&self, field: &str) -> Result<usize, ReadError> {
+        field.parse().map_err(|error: std::num::ParseIntError| {
+            let (kind, cause) = match error.kind() {
+                std::num::IntErrorKind::PosOverflow => (ReadErrorKind::TooLarge, "too large"),
+                _ => (ReadErrorKind::Number, "not a whole number from 0 up"),
+            };
+            self.error(kind, format!("{} is {cause}", quoted(field)))
+        })
+    }
+
+    #[inline]
+    pub fn value<T: Literal>(&self, field: &str) -> Result<T, ReadError> {
+        T::from_literal(field).ok_or_else(|| match field.starts_with('[') {
+            true => self.unsupported("intervals are"),
+            false => {
+                let message = format!("{} is not a number such as 0.5, 5e-1 or 1/2", quoted(field));
+                self.error(ReadErrorKind::Number, message)
+            }
+        })
+    }
+
+    /// The kind of chain that a word names.
+    pub fn kind(&self, word: &str) -> Result<ChainKind, ReadError> {
+        match word.to_ascii_uppercase().as_str() {
+            "DTMC" => Ok(ChainKind::Dtmc),
+            "CTMC" => Ok(ChainKind::Ctmc),
+            "IDTMC" => Err(self.unsupported("intervals (IDTMC) are")),
+            _ => Err(self.unsupported(&format!("the model type {} is", quoted(word)))),
+        }
+    }
+}
+
+fn blame(text: &Text, line: usize, error: Error) -> ReadError {
+    let kind = match error {
+        Error::TooLarge { .. } | Error::MemoryBudget { .. } | Error::OutOfMemory { .. } => {
+            ReadErrorKind::TooLarge
+        }
+        Error::RepeatedState { .. } | Error::RepeatedTransition { .. } => ReadErrorKind::Repeated,
+        _ => ReadErrorKind::Value,
+    };
+    text.error(Some(line), kind, error.to_string())
+}
+
+/// A chain being read, which remembers where each row began.
+pub(super) struct Rows<'a, K: Time, T> {
+    /// The line that gave the number of states.
+    header: Line<'a>,
+    builder: ChainBuilder<K, T>,
+    first_lines: Vec<u32>,
+}
+
+impl<'a, K: Time, T: Literal> Rows<'a, K, T> {
+    pub fn new(header: Line<'a>, states: usize, options: ChainOptions) -> Result<Self, ReadError> {
+        let builder = ChainBuilder::with_options(states, options).map_err(|e| header.blame(e))?;
+        Ok(Self { header, builder, first_lines: vec![0; states] })
+    }
+
+    /// With `is_matrix`, a CTMC may have the negative diagonal of a generator.
+    #[inline]
+    pub fn push(
+        &mut self,
+        line: &Line<'_>,
+        (from, to): (usize, usize),
+        value: T,
+        is_matrix: bool,
+    ) -> Result<(), ReadError> {
+        let pushed = match is_matrix {
+            true => self.builder.push_entry(from, to, value),
+            false => self.builder.push(from, to, value),
+        };
+        pushed.map_err(|error| line.blame(error))?;
+        if self.first_lines[from] == 0 {
+            self.first_lines[from] = line.number.try_into().unwrap_or(u32::MAX);
+        }
+        Ok(())
+    }
+
+    pub fn build(self, is_matrix: bool) -> Result<Chain<K, T>, ReadError> {
+        let Self { header, builder, first_lines } = self;
+        builder.finish(|state| !is_matrix && first_lines[state] == 0).map_err(|error| match error {
+            Error::RowSum { state, .. } if first_lines[state] > 0 => {
+                blame(header.text, first_lines[state] as usize, error)
+            }
+            _ => header.blame(error),
+        })
+    }
+}

@@ -1,0 +1,44 @@
+//! Names of labels and rewards, in formats that have no escapes of their own.
+//!
+//! Anything but a letter, a digit, `_` or `-` is written `%{hex}`. That form is safe in every
+//! format and in a file name, and no other tool writes it.
+
+pub(super) fn escape(name: &str) -> String {
+    let one = |c: char| match c.is_alphanumeric() || "_-".contains(c) {
+        true => c.to_string(),
+        false => format!("%{{{:x}}}", u32::from(c)),
+    };
+    if name.is_empty() { "%{}".into() } else { name.chars().map(one).collect() }
+}
+
+pub(super) fn unescape(written: &str) -> String {
+    if written == "%{}" {
+        return String::new();
+    }
+    let mut pieces = written.split("%{");
+    let mut name = String::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        let escaped = piece.split_once('}').and_then(|(hex, rest)| {
+            Some((char::from_u32(u32::from_str_radix(hex, 16).ok()?)?, rest))
+        });
+        match escaped {
+            Some((c, rest)) => name.extend([c].into_iter().chain(rest.chars())),
+            None => name.extend(["%{", piece]),
+        }
+    }
+    name
+}
+
+/// Takes the next name off `rest`. One in double quotes may hold spaces.
+///
+/// `None` if there is none, or its quote is not closed; `rest` then tells which.
+pub(super) fn next<'a>(rest: &mut &'a str) -> Option<&'a str> {
+    let text = rest.trim_start();
+    let (name, after) = match text.strip_prefix('"') {
+        Some(quoted) => quoted.split_once('"')?,
+        None if text.is_empty() => return None,
+        None => text.split_once(char::is_whitespace).unwrap_or((text, "")),
+    };
+    *rest = after.trim_start();
+    Some(name)
+}

@@ -1,0 +1,10 @@
+//! What the graph of a chain decides, whatever its numbers.
+
+mod classes;
+mod components;
+mod reachability;
+
+pub use classes::{Class, Classes};
+pub(crate) use components::Components;
+pub use reachability::Reachability;
+pub(crate) use reachability::closure;

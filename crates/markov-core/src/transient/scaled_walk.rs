@@ -1,0 +1,195 @@
+//! Steps in plain `f64`, with an account of all that underflow could have taken.
+//!
+//! States are renumbered so that groups of eight have about equally many arrivals, and a group's
+//! rows are stored interleaved and padded (sliced ELLPACK). The inner loop then has no branch
+//! that depends on a single row.
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use super::process::Process;
+use super::stepping::Walk;
+use crate::sparse::Sparse;
+use crate::wide::power_of_two;
+use crate::{Scalar, Wide};
+
+const LANES: usize = 8;
+/// States are sorted within windows of this many, which keeps neighbours close in memory.
+const WINDOW: usize = 1024;
+/// Groups that are worth a task.
+const CHUNK: usize = 2048;
+/// All the mass is `2^TOP`. Any below `2^FLOOR` is dropped, and no factor is below `2^SMALLEST`.
+/// So no product is subnormal.
+const TOP: i64 = 1000;
+const FLOOR: i64 = -700;
+const SMALLEST: i64 = -300;
+
+type Lanes = [f64; LANES];
+
+/// One more arrival for each state of a group.
+#[derive(Clone, Default)]
+struct Arrivals {
+    from: [u32; LANES],
+    probability: Lanes,
+}
+
+/// The chance of staying is `whole + rest`, where `whole` is 0 or 1.
+///
+/// Near 1 it would round, and the error would act as a leak at every step.
+#[derive(Clone, Default)]
+struct Group {
+    whole: Lanes,
+    rest: Lanes,
+    arrivals: std::ops::Range<usize>,
+}
+
+pub(super) struct ScaledWalk<'a, T> {
+    level: Level,
+    zero: &'a T,
+    /// The process's number for each state.
+    order: Vec<u32>,
+    groups: Vec<Group>,
+    arrivals: Vec<Arrivals>,
+    /// For each measure, its scale and the groups where it is not zero.
+    measures: Vec<(Wide, Vec<(usize, Lanes)>)>,
+    law: Vec<Lanes>,
+    next: Vec<Lanes>,
+    lost: f64,
+}
+
+/// `None` if it is too small for a factor.
+fn narrow(value: Wide) -> Option<f64> {
+    (value.is_zero() || value.to_parts().1 >= SMALLEST).then(|| value.to_f64())
+}
+
+impl<'a, T: Scalar> ScaledWalk<'a, T> {
+    /// `None` if some probability is too small.
+    pub fn new(process: &Process<'a, T>, arrivals: &Sparse<T>) -> Option<Self> {
+        let count = |state: &u32| arrivals.pattern.span(*state as usize).len();
+        let mut order: Vec<u32> = (0..process.size() as u32).collect();
+        order.chunks_mut(WINDOW).for_each(|window| window.sort_by_key(count));
+        let mut place = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&state, k)| place[state as usize] = k);
+
+        let (mut groups, mut lanes) = (Vec::new(), Vec::new());
+        for states in order.chunks(LANES) {
+            let first = lanes.len();
+            lanes.resize(first + states.iter().map(count).max()?, Arrivals::default());
+            let mut group = Group { arrivals: first..lanes.len(), ..Group::default() };
+            for (lane, state) in states.iter().map(|&state| state as usize).enumerate() {
+                for (slot, (from, probability)) in
+                    lanes[first..].iter_mut().zip(arrivals.row(state))
+                {
+                    slot.from[lane] = place[from];
+                    slot.probability[lane] = narrow(probability.to_wide())?;
+                }
+                let moves = process.moves.row_values(state).iter().chain([&process.stops[state]]);
+                let (leave, stay) = (moves.map(T::to_wide).sum(), process.stays[state].to_wide());
+                (group.whole[lane], group.rest[lane]) =
+                    if leave < stay { (1.0, -narrow(leave)?) } else { (0.0, narrow(stay)?) };
+            }
+            groups.push(group);
+        }
+        let gather = |values: &[T], scale: Wide| -> Option<Vec<Lanes>> {
+            let mut groups = vec![[0.0; LANES]; order.len().div_ceil(LANES)];
+            for (entry, &state) in groups.as_flattened_mut().iter_mut().zip(&order) {
+                *entry = narrow(values[state as usize].to_wide() / scale)?;
+            }
+            Some(groups)
+        };
+        let mut measures = Vec::new();
+        for measure in &process.measures {
+            // Only the leading power of two, so that scaling is exact.
+            let scale = Wide::from_parts(1.0, measure.largest().to_parts().1);
+            let groups = gather(&measure.values, scale)?.into_iter().enumerate();
+            let groups = groups.filter(|(_, values)| *values != [0.0; LANES]).collect();
+            measures.push((scale * Wide::from_parts(1.0, -TOP), groups));
+        }
+        let mut law = gather(&process.start, Wide::ONE)?;
+        law.as_flattened_mut().iter_mut().for_each(|share| *share *= power_of_two(TOP));
+        law.resize(law.len().next_power_of_two(), [0.0; LANES]);
+        let (zero, next) = (process.zero, law.clone());
+        Some(Self {
+            level: Level::new(),
+            zero,
+            order,
+            groups,
+            arrivals: lanes,
+            measures,
+            law,
+            next,
+            lost: 0.0,
+        })
+    }
+}
+
+/// Steps the groups from `first` on into `next`, and returns the mass dropped.
+#[inline(always)]
+fn advance(
+    groups: &[Group],
+    arrivals: &[Arrivals],
+    law: &[Lanes],
+    first: usize,
+    next: &mut [Lanes],
+) -> f64 {
+    let (flat, mut lost) = (law.as_flattened(), [0.0; LANES]);
+    // The length is a power of two, so masking an index changes nothing and spares its check.
+    let Some(mask) = flat.len().checked_sub(1) else { return 0.0 };
+    for ((group, own), next) in groups[first..].iter().zip(&law[first..]).zip(next) {
+        let mut sum: Lanes = std::array::from_fn(|lane| group.rest[lane] * own[lane]);
+        for Arrivals { from, probability } in &arrivals[group.arrivals.clone()] {
+            for lane in 0..LANES {
+                sum[lane] += probability[lane] * flat[from[lane] as usize & mask];
+            }
+        }
+        for lane in 0..LANES {
+            let mass = group.whole[lane] * own[lane] + sum[lane];
+            next[lane] = if mass < power_of_two(FLOOR) { 0.0 } else { mass };
+            lost[lane] += mass - next[lane];
+        }
+    }
+    lost.iter().sum()
+}
+
+impl<T: Scalar> Walk<T> for ScaledWalk<'_, T> {
+    const RESOLUTION: Wide = Wide::from_parts(1.0, FLOOR - TOP);
+
+    fn step(&mut self) {
+        let Self { level, groups, arrivals, law, next, lost, .. } = self;
+        let fill = |(chunk, next)| dispatch!(*level, _simd => advance(groups, arrivals, law, chunk * CHUNK, next));
+        *lost += if groups.len() > CHUNK {
+            next[..groups.len()]
+                .par_chunks_mut(CHUNK)
+                .enumerate()
+                .map(fill)
+                .collect::<Vec<_>>()
+                .iter()
+                .sum()
+        } else {
+            fill((0, next))
+        };
+        std::mem::swap(law, next);
+    }
+
+    fn observe(&self, measure: usize) -> T {
+        let (scale, groups) = &self.measures[measure];
+        let mut sum = [0.0; LANES];
+        for (group, values) in groups {
+            let law = &self.law[*group];
+            (0..LANES).for_each(|lane| sum[lane] += values[lane] * law[lane]);
+        }
+        self.zero.wide_like(scale * Wide::from(sum.iter().sum::<f64>()))
+    }
+
+    fn add_law(&self, weight: &T, sum: &mut [T]) {
+        let shares = self.order.iter().zip(self.law.as_flattened()).take(sum.len());
+        for (&state, &share) in shares {
+            let share = self.zero.wide_like(Wide::from_parts(share, -TOP));
+            sum[state as usize].add_product(weight, &share);
+        }
+    }
+
+    fn lost(&self) -> Wide {
+        Wide::from_parts(self.lost, -TOP)
+    }
+}

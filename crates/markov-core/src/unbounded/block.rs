@@ -1,0 +1,121 @@
+//! One strongly connected component, seen as a chain of its own.
+
+use crate::graph::Components;
+use crate::scalar::Arithmetic;
+use crate::sparse::Sparse;
+use crate::{Generator, Scalar, StateSet, Wide};
+
+/// A component whose states are numbered from 0, in their order in the chain.
+pub(super) struct Block<'a, T> {
+    matrix: &'a Sparse<T>,
+    components: &'a Components,
+    component: usize,
+    pub zero: &'a T,
+}
+
+impl<'a, T: Scalar> Block<'a, T> {
+    pub fn new(
+        matrix: &'a Sparse<T>,
+        components: &'a Components,
+        component: usize,
+        zero: &'a T,
+    ) -> Self {
+        Self { matrix, components, component, zero }
+    }
+
+    pub fn members(&self) -> &'a [u32] {
+        self.components.members(self.component)
+    }
+
+    pub fn size(&self) -> usize {
+        self.members().len()
+    }
+
+    /// The rates from a state of the chain to the other states of the block, by their own numbers.
+    #[inline]
+    fn inside(&self, state: u32) -> impl Iterator<Item = (usize, &'a T)> + Clone {
+        let row = self.matrix.row(state as usize);
+        row.filter(move |&(to, _)| to != state as usize && self.contains(to))
+            .map(|(to, rate)| (self.components.rank(to), rate))
+    }
+
+    /// The rates from a state of the chain to states of the chain outside the block.
+    #[inline]
+    pub fn outside(&self, state: u32) -> impl Iterator<Item = (usize, &'a T)> {
+        self.matrix.row(state as usize).filter(|&(to, _)| !self.contains(to))
+    }
+
+    #[inline]
+    fn contains(&self, state: usize) -> bool {
+        self.components.of(state) == Some(self.component)
+    }
+
+    /// The transitions between distinct states of the block.
+    pub fn rates(&self) -> impl Iterator<Item = (usize, usize, &'a T)> + Clone {
+        let row = |(from, &state)| self.inside(state).map(move |(to, rate)| (from, to, rate));
+        self.members().iter().enumerate().flat_map(row)
+    }
+
+    /// The total rate out of the block from a state of the chain.
+    pub fn exit(&self, state: u32) -> T {
+        self.zero.plus_all(self.outside(state).map(|(_, rate)| rate))
+    }
+
+    pub fn exits(&self) -> Vec<T> {
+        self.members().iter().map(|&state| self.exit(state)).collect()
+    }
+
+    /// At least the number of its transitions.
+    pub fn transitions(&self) -> usize {
+        self.members().iter().map(|&state| self.matrix.pattern.span(state as usize).len()).sum()
+    }
+
+    /// The most states at one distance from an end of the block: roughly, a separator.
+    pub fn breadth(&self) -> usize {
+        let widest_from = |start: usize| {
+            let mut seen = StateSet::empty(self.size());
+            seen.insert(start);
+            let (mut queue, mut level, mut widest) = (vec![start as u32], 0..1, 1);
+            while !level.is_empty() {
+                for index in level.clone() {
+                    let next = self.inside(self.members()[queue[index] as usize]);
+                    queue.extend(next.filter(|&(to, _)| seen.insert(to)).map(|(to, _)| to as u32));
+                }
+                level = level.end..queue.len();
+                widest = widest.max(level.len());
+            }
+            (widest, queue[queue.len() - 1] as usize)
+        };
+        let (widest, far_end) = widest_from(0);
+        widest.min(widest_from(far_end).0)
+    }
+
+    /// The block, with one more state for all that lies outside unless it is closed.
+    pub fn to_generator(&self) -> Generator<T> {
+        let (size, room) = (self.size(), self.transitions());
+        let (mut ends, mut rates) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        self.rates().for_each(|(from, to, rate)| {
+            ends.push([from as u32, to as u32]);
+            rates.push(rate.clone());
+        });
+        let mut states = size;
+        for (&state, from) in self.members().iter().zip(0..) {
+            let exit = self.exit(state);
+            if !exit.is_zero() {
+                ends.push([from, size as u32]);
+                rates.push(exit);
+                states = size + 1;
+            }
+        }
+        Generator::from_valid(states, ends, rates, self.zero.clone())
+    }
+
+    pub fn to_sparse(&self) -> Sparse<Wide> {
+        let mut rates = Sparse::with_capacity(self.size(), self.transitions());
+        for &state in self.members() {
+            self.inside(state).for_each(|(to, rate)| rates.push(to, rate.to_wide()));
+            rates.end_row();
+        }
+        rates
+    }
+}

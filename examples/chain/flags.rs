@@ -1,0 +1,115 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+use markov_core::files::Format;
+use markov_core::{ChainKind, ChainOptions, Monitor, TransientMethod, UnboundedMethod};
+use nanorel_examples::{Common, Outcome, gigabytes};
+
+const QUERIES: &str = "\
+Queries (L is a label, !L its complement, a state's number, or VAR=VALUE with a .sta file):
+  reach L                  probability of ever reaching L
+  miss L                   probability of never reaching L
+  until K L                probability of reaching L through K
+  reach_bounded L T        probability of reaching L by time T
+  miss_bounded L T         probability of not reaching L by time T
+  at L T                   probability of being in L at time T
+  steady L                 long-run share of time in L
+  time_to L                mean time to reach L
+  reward_to R L            mean total of the rewards R until L
+  reward_cumulative R T    mean total of the rewards R up to time T
+  reward_at R T            mean of the state rewards R at time T
+  reward_steady R          long-run mean of the rewards R
+  simulate L T             reach_bounded by simulation
+  classes                  the communicating classes";
+
+/// Questions about any DTMC or CTMC
+#[derive(Debug, Parser)]
+#[command(name = "chain", after_help = QUERIES, allow_negative_numbers = true)]
+pub struct Flags {
+    /// A PRISM or Storm .tra file, a DRN file or a Matrix Market file; labels and rewards are found beside it [default: a built-in disk array]
+    pub file: Option<PathBuf>,
+    /// Queries, one after another
+    pub query: Vec<String>,
+    /// The kind of chain, if the file does not say
+    #[arg(long = "type", value_name = "TYPE", ignore_case = true)]
+    kind: Option<Kind>,
+    /// Compute in exact rationals (needs --features mpa)
+    #[arg(long)]
+    pub exact: bool,
+    /// Use this method wherever it applies [default: chosen automatically]
+    #[arg(long)]
+    method: Option<Method>,
+    /// The relative error that an iteration must prove [default: 1e-12]
+    #[arg(long, value_name = "E")]
+    tolerance: Option<f64>,
+    /// How far from 1 a row of probabilities may sum [default: 1e-9]
+    #[arg(long, value_name = "E")]
+    row_tolerance: Option<f64>,
+    /// Memory budget in gigabytes
+    #[arg(long, value_name = "GB", default_value = "8", value_parser = gigabytes)]
+    memory: u64,
+    /// Paths for `simulate`
+    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    pub samples: u64,
+    /// Write the chain to this .drn, .tra, .mtx or .dot file
+    #[arg(long, value_name = "OUT")]
+    pub write: Option<PathBuf>,
+    /// Write a .tra file in Storm's dialect, not PRISM's
+    #[arg(long, requires = "write")]
+    storm: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Kind {
+    Dtmc,
+    Ctmc,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Method {
+    Elimination,
+    Iteration,
+    Stepping,
+    Squaring,
+}
+
+impl Flags {
+    pub fn kind(&self) -> Option<ChainKind> {
+        self.kind.map(|kind| match kind {
+            Kind::Dtmc => ChainKind::Dtmc,
+            Kind::Ctmc => ChainKind::Ctmc,
+        })
+    }
+
+    pub fn options(&self, monitor: Monitor) -> ChainOptions {
+        let mut options = ChainOptions::default();
+        options.monitor = monitor;
+        options.memory_budget = self.memory;
+        options.tolerance = self.tolerance.unwrap_or(options.tolerance);
+        options.row_tolerance = self.row_tolerance.unwrap_or(options.row_tolerance);
+        match self.method {
+            Some(Method::Elimination) => options.unbounded_method = UnboundedMethod::Elimination,
+            Some(Method::Iteration) => options.unbounded_method = UnboundedMethod::Iteration,
+            Some(Method::Stepping) => options.transient_method = TransientMethod::Stepping,
+            Some(Method::Squaring) => options.transient_method = TransientMethod::Squaring,
+            None => {}
+        }
+        options
+    }
+
+    /// The format that an extension stands for, or `None` for a drawing.
+    pub fn format(&self, extension: &str) -> Outcome<Option<Format>> {
+        Ok(match extension.to_ascii_lowercase().as_str() {
+            "drn" => Some(Format::Drn),
+            "tra" if self.storm => Some(Format::Storm),
+            "tra" => Some(Format::Prism),
+            "mtx" => Some(Format::MatrixMarket),
+            "dot" => None,
+            _ => return Err("--write needs a name that ends in .drn, .tra, .mtx or .dot".into()),
+        })
+    }
+}

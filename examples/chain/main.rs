@@ -1,0 +1,115 @@
+//! Questions about any DTMC or CTMC, read from a PRISM, Storm, DRN or Matrix Market file.
+
+mod flags;
+mod query;
+mod report;
+
+use std::process::ExitCode;
+
+use markov_core::files::{AnyChain, Format, Sources};
+use markov_core::{Chain, ChainKind, ChainOptions, Continuous, Ctmc, Discrete, Time, Wide};
+use nanorel_examples::{Outcome, ProgressBar, Results};
+
+use crate::flags::Flags;
+use crate::query::{Query, Session};
+use crate::report::Printable;
+
+const BUILT_IN_QUERIES: &str =
+    "time_to lost reach_bounded lost 87660 reward_cumulative swaps 87660";
+
+fn main() -> ExitCode {
+    nanorel_examples::run(|flags: Flags| {
+        let (results, bar) = (flags.common.start()?, ProgressBar::default());
+        let options = flags.options(bar.monitor());
+        let Some(file) = &flags.file else {
+            let words: Vec<String> = BUILT_IN_QUERIES.split(' ').map(String::from).collect();
+            return run(&disk_array(options)?, &Query::parse_all(&words)?, &flags, &results);
+        };
+        let queries = Query::parse_all(&flags.query)?;
+        let sources = Sources::beside(file)?;
+        match flags.exact {
+            false => read::<Wide>(sources, options, &queries, &flags, &results),
+            #[cfg(feature = "mpa")]
+            true => {
+                read::<markov_core::rug::Rational>(sources, options, &queries, &flags, &results)
+            }
+            #[cfg(not(feature = "mpa"))]
+            true => Err("--exact needs `--features mpa`".into()),
+        }
+    })
+}
+
+/// Twenty disks, of which any fourteen hold the data. Times are in hours.
+fn disk_array(options: ChainOptions) -> Outcome<Ctmc> {
+    const MOST_FAILED: usize = 6;
+    let failures =
+        (0..=MOST_FAILED).map(|failed| (failed, failed + 1, 1e-6 * (20 - failed) as f64));
+    let swaps = |rate| (1..=MOST_FAILED).map(move |failed| (failed, failed - 1, rate));
+    let array = Ctmc::from_triplets(MOST_FAILED + 2, failures.chain(swaps(0.1)))?
+        .with_label("lost", MOST_FAILED + 1)?
+        .with_transition_rewards("swaps", swaps(1.0))?;
+    Ok(array.with_options(options)?)
+}
+
+fn read<T: Printable>(
+    sources: Sources,
+    options: ChainOptions,
+    queries: &[Query<'_>],
+    flags: &Flags,
+    results: &Results,
+) -> Outcome {
+    let chain = match flags.kind() {
+        Some(ChainKind::Dtmc) => AnyChain::Dtmc(Chain::<Discrete, T>::parse(&sources, options)?),
+        Some(ChainKind::Ctmc) => AnyChain::Ctmc(Chain::<Continuous, T>::parse(&sources, options)?),
+        None => AnyChain::parse(&sources, options).map_err(|error| match sources.kind() {
+            Ok(None) => format!("{error} with --type dtmc or --type ctmc"),
+            _ => error.to_string(),
+        })?,
+    };
+    drop(sources);
+    match chain {
+        AnyChain::Dtmc(chain) => run(&chain, queries, flags, results),
+        AnyChain::Ctmc(chain) => run(&chain, queries, flags, results),
+    }
+}
+
+fn run<K: Time, T: Printable>(
+    chain: &Chain<K, T>,
+    queries: &[Query<'_>],
+    flags: &Flags,
+    results: &Results,
+) -> Outcome {
+    results.text("type", K::KIND)?;
+    results.text("states", chain.states())?;
+    results.text("transitions", chain.transition_count())?;
+    if chain.initial_law().len() > 1 {
+        results
+            .text("initial_states", format!("{} (equally likely)", chain.initial_law().len()))?;
+    }
+    if queries.is_empty() {
+        let labels: Vec<_> = chain.labels().map(|(name, _)| name).collect();
+        let rewards: Vec<_> = chain.reward_structures().map(|(name, _)| name).collect();
+        results.text("labels", format!("{labels:?}"))?;
+        results.text("rewards", format!("{rewards:?}"))?;
+    }
+    let session = Session { chain, flags, results };
+    queries.iter().try_for_each(|query| session.answer(query))?;
+
+    let Some(path) = &flags.write else { return Ok(()) };
+    let written = match flags.format(&path.extension().unwrap_or_default().to_string_lossy())? {
+        Some(Format::Drn) => {
+            let even = chain.clone().with_mean_transition_rewards();
+            if even != *chain {
+                results.text("note", "DRN holds the mean reward of the jumps from each state")?;
+            }
+            even.write(path, Format::Drn)?
+        }
+        Some(format) => chain.write(path, format)?,
+        None => {
+            let failed = |error| format!("{}: {error}", path.display());
+            std::fs::write(path, chain.dot().to_string()).map_err(failed)?;
+            vec![path.clone()]
+        }
+    };
+    written.iter().try_for_each(|path| results.text("written", path.display()))
+}
