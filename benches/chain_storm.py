@@ -44,7 +44,9 @@ class Case:
 def tandem(capacity: int) -> Iterator[Row]:
     """Two queues in series. The first has a server of two phases."""
     lengths = range(capacity + 1)
-    states = [(a, phase, b) for a in lengths for phase in (1, 2) if a or phase == 1 for b in lengths]
+    states = [
+        (a, phase, b) for a in lengths for phase in (1, 2) if a or phase == 1 for b in lengths
+    ]
     number = {state: index for index, state in enumerate(states)}
     for a, phase, b in states:
         moves = {(a + 1, phase, b): 4.0 * capacity, (a, phase, b - 1): 4.0}
@@ -142,11 +144,13 @@ def corpus_cases(corpus: Path) -> list[Case]:
 
 def large_cases(folder: Path) -> list[Case]:
     series = write_drn(folder / "tandem_511.drn", tandem, 511)
-    coupled = Case(write_drn(folder / "queues_31.drn", coupled_queues, 31), "", 0.0)
+    coupled = write_drn(folder / "queues_31.drn", coupled_queues, 31)
     cases = [Case(series, "reward_steady customers", 511.8289923574143)]
-    for coupled.query in ("reward_steady customers", "time_to full"):
+    for query in ("reward_steady customers", "time_to full"):
         # Nobody has published these. Ours come with a proven bound, so they stand in.
-        cases.append(Case(coupled.file, coupled.query, float(ours(coupled).results["value"])))
+        bounded = ours(Case(coupled, query, 0.0)).results
+        print(f"{query}: {bounded['value']}, proven to {float(bounded['error_bound']):.0e}")
+        cases.append(Case(coupled, query, float(bounded["value"])))
     return cases
 
 

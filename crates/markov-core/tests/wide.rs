@@ -1,6 +1,6 @@
 //! `Wide` against `f64`, exact rationals and values from 80-digit arithmetic.
 
-use markov_core::{ParseWideError, Wide};
+use markov_core::{ParseWideError, Scalar, Wide};
 use proptest::prelude::*;
 use test_support::{Exact, assert_close, seeded, wide};
 

@@ -48,7 +48,7 @@ impl<K: Time> Chain<K> {
     /// ```
     /// use markov_core::Ctmc;
     ///
-    /// let generator = nalgebra::dmatrix![-1.0, 1.0; 3.0, -3.0];
+    /// let generator = nalgebra::DMatrix::from_row_slice(2, 2, &[-1.0, 1.0, 3.0, -3.0]);
     /// let chain = Ctmc::from_nalgebra(&generator)?;
     /// assert_eq!(chain.stationary_law()?.value[1].to_f64(), 0.25);
     /// assert_eq!(chain.to_nalgebra()?, generator);

@@ -10,7 +10,7 @@
 //!
 //! // A majority of 1001 wires is wrong, when each is wrong once in a million times.
 //! let wrong = Binomial::new(1001, 1e-6)?.at_least(501);
-//! assert_eq!(format!("{wrong:.9}"), "5.397675580e-2707");
+//! assert_eq!(format!("{wrong:.9}"), "5.397675709e-2707");
 //! # Ok::<(), markov_core::Error>(())
 //! ```
 

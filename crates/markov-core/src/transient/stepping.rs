@@ -142,7 +142,7 @@ fn poisson<T: Scalar, W: Walk<T>>(
             let tail = weight.to_wide() / norm / (1.0 - lambda / (steps + 1) as f64);
             let bound = process.share_at_stake(tail, values, law, norm).max(tail.to_f64());
             let skipped = W::RESOLUTION * steps as f64;
-            if bound <= process.options.truncation || !(tail >= W::RESOLUTION) {
+            if bound <= process.options.truncation || tail < W::RESOLUTION || tail.is_nan() {
                 break (
                     bound,
                     if bound <= process.options.truncation { skipped } else { Wide::ONE },

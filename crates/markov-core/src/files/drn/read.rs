@@ -9,6 +9,9 @@ use crate::files::{Literal, names};
 use crate::text::{ReadError, ReadErrorKind, Text};
 use crate::{Chain, ChainKind, ChainOptions, Error, Time, Wide};
 
+/// An exit rate only checks that no line is missing, and older exports round it to six digits.
+const EXIT_TOLERANCE: f64 = 1e-5;
+
 /// What comes before `@model`.
 struct Header<'a> {
     /// The line with the number of states.
@@ -35,7 +38,6 @@ pub(in crate::files) fn read<K: Time, T: Literal>(
 ) -> Result<Chain<K, T>, ReadError> {
     let mut body = data_lines(text, "//").peekable();
     let Header { line: header, states, mut reward_names } = header(text, &mut body)?;
-    let tolerance = options.row_tolerance;
     let mut rows = Rows::new(header, states, options)?;
     let mut members = Members::default();
     let (mut in_states, mut in_actions): (Listed<T>, Listed<T>) = Default::default();
@@ -52,7 +54,7 @@ pub(in crate::files) fn read<K: Time, T: Literal>(
             rows.push(&line, (open.state, to), value, false)?;
         } else if let Some(mut rest) = after(line.content, "state") {
             let state = open.as_ref().map_or(0, |open| open.state + 1);
-            open.map_or(Ok(()), |open| open.close(K::KIND, tolerance))?;
+            open.map_or(Ok(()), |open| open.close(K::KIND))?;
             if state == states || line.index(word(&mut rest))? != state {
                 let wanted = format!("state {state}, in order and below {states}");
                 return Err(line.expected(if state == states {
@@ -89,7 +91,7 @@ pub(in crate::files) fn read<K: Time, T: Literal>(
     if found < states {
         return Err(truncated(text, format_args!("after {found} of {states} states")));
     }
-    open.map_or(Ok(()), |open| open.close(K::KIND, tolerance))?;
+    open.map_or(Ok(()), |open| open.close(K::KIND))?;
 
     let comments = lines(text).take_while(|line| line.content.starts_with("//"));
     let unused = comments.filter_map(|line| after(line.content, EMPTY_LABELS));
@@ -191,14 +193,13 @@ fn rewards<T: Literal>(
 }
 
 impl Open<'_> {
-    fn close(self, kind: ChainKind, tolerance: f64) -> Result<(), ReadError> {
+    fn close(self, kind: ChainKind) -> Result<(), ReadError> {
         let Self { line, state, exit, sum, has_action } = self;
         if !has_action || kind == ChainKind::Dtmc && sum.is_zero() {
             let message = format!("state {state} has no transitions; is the file truncated?");
             return Err(line.error(ReadErrorKind::Missing, message));
         }
-        // The stated sum has been rounded too.
-        match exit.filter(|&exit| sum.relative_error(exit) > 2.0 * tolerance + 1e-13) {
+        match exit.filter(|&exit| sum.relative_error(exit) > EXIT_TOLERANCE) {
             Some(exit) => Err(line.error(
                 ReadErrorKind::Value,
                 format!("the rates of state {state} sum to {sum}, not to its exit rate {exit}"),
