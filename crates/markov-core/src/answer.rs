@@ -139,3 +139,10 @@ impl<V> From<StateValues<V>> for Answer<V> {
         Self { value, evidence }
     }
 }
+
+impl<V> Answer<V> {
+    /// Puts the value into another form, with the same evidence.
+    pub fn map<U>(self, convert: impl FnOnce(V) -> U) -> Answer<U> {
+        Answer { value: convert(self.value), evidence: self.evidence }
+    }
+}

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::error::{MAX_COUNT, check_state, check_state_count};
-use crate::scalar::bytes_of;
+use crate::scalar::Arithmetic;
 use crate::{Error, Scalar, Wide};
 
 /// The transition rates of a continuous-time Markov chain, sparse and validated.
@@ -84,7 +84,7 @@ impl<T: Scalar> Generator<T> {
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        self.rates().len() as u64 * (bytes_of(self.zero()) + size_of::<[u32; 2]>() as u64)
+        self.rates().len() as u64 * (self.zero().bytes() + size_of::<[u32; 2]>() as u64)
     }
 }
 

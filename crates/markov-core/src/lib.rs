@@ -86,6 +86,6 @@ pub use proportion::Proportion;
 #[cfg(feature = "mpa")]
 pub use rug;
 pub use sampling::{Estimate, RatioTally, Sampling, Stream, Tally};
-pub use scalar::Scalar;
+pub use scalar::{Arithmetic, Scalar};
 pub use unbounded::StationaryLaw;
 pub use wide::{ParseWideError, Wide};

@@ -66,7 +66,7 @@ impl Progress {
 /// A callback that follows a long computation and can cancel it.
 ///
 /// Each stage reports when it starts, when it ends and a few hundred times at most in between;
-/// an iteration reports at every step. A stage's reports come one at a time and in order, from any thread of the pool. Once the callback
+/// work that cannot tell how far it has come may repeat a report. A stage's reports come one at a time and in order, from any thread of the pool. Once the callback
 /// returns [`ControlFlow::Break`], the computation soon ends with [`Error::Cancelled`].
 ///
 /// # Example
@@ -147,7 +147,10 @@ impl Tracker<'_> {
     }
 
     /// Gives the monitor a chance to cancel work that cannot tell how far it has come.
-    pub(crate) fn poll(&self) -> Result<(), Error> {
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`].
+    pub fn poll(&self) -> Result<(), Error> {
         self.report();
         self.status()
     }

@@ -122,19 +122,6 @@ impl Scalar for Wide {
     }
 }
 
-/// Whether the code that is tuned for [`Wide`] applies.
-pub(crate) fn is_wide<T: Scalar>() -> bool {
-    std::any::TypeId::of::<T>() == std::any::TypeId::of::<Wide>()
-}
-
-/// Memory taken by one number like `sample`. An exact number can grow beyond it.
-pub(crate) fn bytes_of<T: Scalar>(sample: &T) -> u64 {
-    const ALLOCATION_OVERHEAD: u64 = 24;
-    let digits = u64::from(sample.precision().unwrap_or(0)) / 8;
-    let heap = if std::mem::needs_drop::<T>() { digits + ALLOCATION_OVERHEAD } else { 0 };
-    size_of::<T>() as u64 + heap
-}
-
 /// Adds in pairs, so that the rounding error grows with the logarithm of the count.
 pub(crate) fn pairwise_sum<T: Scalar>(terms: &[T], zero: &T) -> T {
     if terms.len() > 16 {
@@ -148,32 +135,47 @@ pub(crate) fn pairwise_sum<T: Scalar>(terms: &[T], zero: &T) -> T {
     sum
 }
 
-/// Operators by value, which `Scalar` does not ask its implementors for.
-pub(crate) trait Arithmetic: Scalar {
+/// Operators by value for code that is generic over the [`Scalar`]. Every scalar has them.
+pub trait Arithmetic: Scalar {
+    /// `self + other`.
     #[inline]
+    #[must_use]
     fn plus(mut self, other: &Self) -> Self {
         self += other;
         self
     }
 
+    /// `self - other`, which may cancel.
     #[inline]
+    #[must_use]
     fn minus(self, other: &Self) -> Self {
         self.plus(&-other.clone())
     }
 
+    /// `self × other`.
     #[inline]
+    #[must_use]
     fn times(mut self, other: &Self) -> Self {
         self *= other;
         self
     }
 
+    /// `self / other`.
     #[inline]
+    #[must_use]
     fn over(mut self, other: &Self) -> Self {
         self /= other;
         self
     }
 
-    /// Rounding must not carry a probability past 1.
+    /// `self` plus all the terms. Starting from zero gives the sum the precision of that zero.
+    #[inline]
+    #[must_use]
+    fn plus_all<'a>(&self, terms: impl IntoIterator<Item = &'a Self>) -> Self {
+        terms.into_iter().fold(self.clone(), Self::plus)
+    }
+
+    /// Lowers a probability that rounding has carried past 1.
     #[inline]
     fn cap_at_one(&mut self) {
         let one = self.integer_like(1);
@@ -182,10 +184,19 @@ pub(crate) trait Arithmetic: Scalar {
         }
     }
 
-    /// `self` plus all the terms. Starting from zero gives the sum the working precision.
+    /// Whether this type is [`Wide`], so that code tuned for that applies.
     #[inline]
-    fn plus_all<'a>(&self, terms: impl IntoIterator<Item = &'a Self>) -> Self {
-        terms.into_iter().fold(self.clone(), Self::plus)
+    fn is_wide() -> bool {
+        std::any::TypeId::of::<Self>() == std::any::TypeId::of::<Wide>()
+    }
+
+    /// The memory that one number like this takes. An exact number can grow beyond it.
+    #[inline]
+    fn bytes(&self) -> u64 {
+        const ALLOCATION_OVERHEAD: u64 = 24;
+        let digits = u64::from(self.precision().unwrap_or(0)) / 8;
+        let heap = if std::mem::needs_drop::<Self>() { digits + ALLOCATION_OVERHEAD } else { 0 };
+        size_of::<Self>() as u64 + heap
     }
 }
 

@@ -90,6 +90,15 @@ impl<T> Sparse<T> {
         self.pattern.starts.push(self.values.len() as u32);
     }
 
+    /// Reverses the order of the rows, and of the entries in each.
+    pub fn reverse(&mut self) {
+        let (Pattern { starts, columns }, total) = (&mut self.pattern, self.values.len() as u32);
+        starts.reverse();
+        starts.iter_mut().for_each(|start| *start = total - *start);
+        columns.reverse();
+        self.values.reverse();
+    }
+
     #[inline]
     pub fn size(&self) -> usize {
         self.pattern.size()

@@ -1,7 +1,8 @@
 //! The elimination engine on general sparse chains, against exact and closed-form answers.
 
 use markov_core::{
-    EliminationOptions, EliminationOrder, Error, Factorization, Generator, Kernel, Reduction, Wide,
+    EliminationOptions, EliminationOrder, Error, Factorization, Generator, Kernel, Reduction,
+    Scalar, Wide,
 };
 use proptest::prelude::*;
 use rand::seq::SliceRandom;

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use proptest::prelude::*;
 use queue2d_mpa::markov_core::Kernel;
+use queue2d_mpa::markov_core::Scalar;
 use queue2d_mpa::{
     Corner, Direction, EliminationOptions, Error, Grid, GridChain, Monitor, Rates, Wide,
 };

@@ -1,5 +1,9 @@
-//! Curves on two axes.
+//! Curves and points on two axes.
 
+use std::ops::Range;
+
+use plotters::coord::types::RangedCoordf64;
+use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
 use super::{Chart, FONT, Panel, extent, tick};
@@ -30,29 +34,27 @@ impl Chart for Lines<'_> {
         let (x, y) = (extent(all().map(|point| point.0)), extent(all().map(|point| point.1)));
         let margin = (y.end - y.start) / 25.0;
         // Headroom keeps the legend off the curves.
-        let headroom = if self.curves.len() > 1 { 2.0 * self.curves.len() as f64 } else { 1.0 };
-        let mut chart = ChartBuilder::on(panel)
-            .caption(self.title, (FONT, 22))
-            .margin(12)
-            .margin_right(30)
-            .x_label_area_size(50)
-            .y_label_area_size(80)
-            .build_cartesian_2d(x, y.start - margin..y.end + margin * headroom)?;
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
-            .label_style((FONT, 17))
-            .x_labels(8)
-            .y_labels(8)
-            .x_label_formatter(&tick)
-            .y_label_formatter(&tick)
-            .x_desc(self.x_label)
-            .y_desc(self.y_label)
-            .draw()?;
+        let headroom = if self.curves.len() > 1 {
+            (2.0 + self.curves.len() as f64 / 16.0) * self.curves.len() as f64
+        } else {
+            1.0
+        };
+        let y = y.start - margin..y.end + margin * headroom;
+        let mut chart = axes(panel, [self.title, self.x_label, self.y_label], x, y)?;
         for (index, (name, points)) in self.curves.iter().enumerate() {
             // The first curve is wider, so that it shows even if another lies on it.
             let style = COLOURS[index % COLOURS.len()].stroke_width(if index == 0 { 4 } else { 2 });
             let finite = points.iter().copied().filter(|(x, y)| x.is_finite() && y.is_finite());
+            // Once the colours run out, they come again with dashes.
+            if index >= COLOURS.len() {
+                let sample =
+                    move |(x, y)| DashedPathElement::new([(x, y), (x + 20, y)], 6, 4, style);
+                chart
+                    .draw_series(DashedLineSeries::new(finite, 6, 4, style))?
+                    .label(*name)
+                    .legend(sample);
+                continue;
+            }
             let line = LineSeries::new(finite, style.filled())
                 .point_size(if points.len() <= MARKED_POINTS { 3 } else { 0 });
             let sample = move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style);
@@ -68,4 +70,56 @@ impl Chart for Lines<'_> {
         }
         Ok(())
     }
+}
+
+/// Points that are not joined.
+#[derive(Debug)]
+pub struct Points<'a> {
+    /// The title.
+    pub title: &'a str,
+    /// The quantity along the bottom, with its unit.
+    pub x_label: &'a str,
+    /// The quantity up the side, with its unit.
+    pub y_label: &'a str,
+    /// The points.
+    pub points: Vec<(f64, f64)>,
+}
+
+impl Chart for Points<'_> {
+    fn draw(&self, panel: &Panel<'_>) -> Outcome {
+        let points = || self.points.iter().copied();
+        let (x, y) = (extent(points().map(|point| point.0)), extent(points().map(|point| point.1)));
+        axes(panel, [self.title, self.x_label, self.y_label], x, y)?
+            .draw_series(points().map(|point| Circle::new(point, 2, COLOURS[0].filled())))?;
+        Ok(())
+    }
+}
+
+type Axes<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+
+fn axes<'a, 'b>(
+    panel: &'a Panel<'b>,
+    [title, x_label, y_label]: [&str; 3],
+    x: Range<f64>,
+    y: Range<f64>,
+) -> Outcome<Axes<'a, 'b>> {
+    let mut chart = ChartBuilder::on(panel)
+        .caption(title, (FONT, 22))
+        .margin(12)
+        .margin_right(30)
+        .x_label_area_size(50)
+        .y_label_area_size(80)
+        .build_cartesian_2d(x, y)?;
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .label_style((FONT, 17))
+        .x_labels(8)
+        .y_labels(8)
+        .x_label_formatter(&tick)
+        .y_label_formatter(&tick)
+        .x_desc(x_label)
+        .y_desc(y_label)
+        .draw()?;
+    Ok(chart)
 }

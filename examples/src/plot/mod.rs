@@ -9,7 +9,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 pub use heat_map::HeatMap;
-pub use lines::Lines;
+pub use lines::{Lines, Points};
 
 use crate::Outcome;
 

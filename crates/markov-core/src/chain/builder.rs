@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::{Chain, ChainKind, ChainOptions, INITIAL_LABEL, Labels, StateSet, Time};
 use crate::error::check_state;
-use crate::scalar::{Arithmetic, bytes_of, pairwise_sum};
+use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::sparse::Sparse;
 use crate::{Error, GeneratorBuilder, Scalar, Wide};
 
@@ -173,5 +173,5 @@ pub(super) fn check_value<K: Time, T: Scalar>(
 /// Each transition is held twice while they are sorted, and each state may get a self-loop.
 #[inline]
 pub(super) fn bytes_to_build<T: Scalar>(states: usize, transitions: usize, sample: &T) -> u64 {
-    (states as u64 + transitions as u64).saturating_mul(2 * bytes_of(sample) + 16)
+    (states as u64 + transitions as u64).saturating_mul(2 * sample.bytes() + 16)
 }

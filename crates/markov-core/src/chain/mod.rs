@@ -25,7 +25,7 @@ pub use self::states::{Goal, StateSet, States, Until};
 pub(crate) use self::time::sealed::{Horizon, Instant};
 pub use self::time::{ChainKind, Continuous, Discrete, Time};
 use crate::error::check_state;
-use crate::scalar::{Arithmetic, bytes_of, pairwise_sum};
+use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::sparse::Sparse;
 use crate::{Error, Scalar, Wide};
 
@@ -315,7 +315,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
 
     /// Refuses a question whose vectors alone would pass the budget.
     pub(crate) fn check_vectors(&self, vectors: usize) -> Result<(), Error> {
-        let each = self.states() as u64 * bytes_of(&self.zero);
+        let each = self.states() as u64 * self.zero.bytes();
         self.options.check_memory(each.saturating_mul(vectors as u64))
     }
 }

@@ -84,7 +84,11 @@ impl Default for ChainOptions {
 }
 
 impl ChainOptions {
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    /// Checks that every option is in its range.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`].
+    pub fn check(&self) -> Result<(), Error> {
         if !(0.0..=0.5).contains(&self.row_tolerance) {
             Err(Error::argument("`row_tolerance`", self.row_tolerance, "from 0 to 0.5"))
         } else if !(1e-14..=0.1).contains(&self.tolerance) {
@@ -98,8 +102,12 @@ impl ChainOptions {
         }
     }
 
+    /// Refuses work that needs more bytes than the budget.
+    ///
+    /// # Errors
+    /// [`Error::MemoryBudget`].
     #[inline]
-    pub(crate) fn check_memory(&self, needed: u64) -> Result<(), Error> {
+    pub fn check_memory(&self, needed: u64) -> Result<(), Error> {
         let budget = self.memory_budget;
         if needed <= budget { Ok(()) } else { Err(Error::MemoryBudget { needed, budget }) }
     }

@@ -8,7 +8,7 @@ use super::options::{EliminationOptions, EliminationReport};
 use super::order::EliminationOrder;
 use super::root::{Root, Stopped};
 use super::substitution::Factors;
-use crate::scalar::{bytes_of, pairwise_sum};
+use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::{Error, Generator, Scalar, Wide};
 
 /// A reward may use this fraction of the exponent range; the rates have the rest.
@@ -205,7 +205,7 @@ impl<T: Scalar> Factorization<T> {
 
     /// Refuses a question that needs too many more vectors than usual.
     pub(super) fn check_vectors(&self, vectors: u64) -> Result<(), Error> {
-        let each = size_of::<Vec<T>>() as u64 + self.root.states as u64 * bytes_of(&self.root.zero);
+        let each = size_of::<Vec<T>>() as u64 + self.root.states as u64 * self.root.zero.bytes();
         self.options
             .check_memory(self.report.memory_bytes.saturating_add(vectors.saturating_mul(each)))
     }

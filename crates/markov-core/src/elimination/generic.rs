@@ -5,7 +5,7 @@ use super::dense::{DenseFactor, Rates, no_rates};
 use super::front::{Child, Eliminated, Front, FrontKernel, Shape, Sweep};
 use super::options::Kernel;
 use crate::progress::Share;
-use crate::scalar::bytes_of;
+use crate::scalar::Arithmetic;
 use crate::{Error, Scalar};
 
 pub(super) struct Generic<T> {
@@ -15,7 +15,7 @@ pub(super) struct Generic<T> {
 impl<T: Scalar> Generic<T> {
     fn bytes(&self, rows: usize, entries: u64) -> u64 {
         const ROW_OVERHEAD: u64 = 40;
-        entries.saturating_mul(bytes_of(&self.zero)).saturating_add(ROW_OVERHEAD * rows as u64)
+        entries.saturating_mul(self.zero.bytes()).saturating_add(ROW_OVERHEAD * rows as u64)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::arrowheads::Arrowheads;
 use super::front::{FrontKernel, Shape};
 use super::tree::Tree;
-use crate::scalar::bytes_of;
+use crate::scalar::Arithmetic;
 use crate::{Generator, Scalar};
 
 /// The order, and the marks of the analysis.
@@ -26,7 +26,7 @@ pub(super) struct MemoryEstimate<'a, K, T> {
 impl<'a, T: Scalar, K: FrontKernel<T>> MemoryEstimate<'a, K, T> {
     pub fn new(kernel: &'a K, generator: &'a Generator<T>, stores: bool) -> Self {
         let (states, zero) = (generator.states(), generator.zero());
-        let vectors = if stores { VECTORS * bytes_of(zero) } else { 0 };
+        let vectors = if stores { VECTORS * zero.bytes() } else { 0 };
         let lasting = generator.bytes()
             + Arrowheads::bytes(states, generator.rates().len())
             + (states as u64).saturating_mul(INDEX_BYTES_PER_STATE + vectors);
@@ -56,7 +56,7 @@ impl<'a, T: Scalar, K: FrontKernel<T>> MemoryEstimate<'a, K, T> {
             stack -= tree.children(node).map(update).sum::<u128>();
         }
         // A question works on a copy of the root.
-        let root = 2 * (tree.kept().len() as u128 + 1).pow(2) * u128::from(bytes_of(self.zero));
+        let root = 2 * (tree.kept().len() as u128 + 1).pow(2) * u128::from(self.zero.bytes());
         let total = u128::from(self.so_far()) + u128::from(STACK_COPIES) * highest + root;
         total.try_into().unwrap_or(u64::MAX)
     }

@@ -25,6 +25,7 @@ pub use binomial::Binomial;
 pub use hypergeometric::Hypergeometric;
 pub use poisson::Poisson;
 
+use crate::gamma::Gamma;
 use crate::{Error, Wide};
 
 /// The largest size or mean of a law. A tail takes about its square root in operations.
@@ -94,6 +95,20 @@ pub trait CountingLaw: sealed::Ratio {
         let down = reach(&|gap| gap >= mode || self.at_most(mode - gap - 1) <= tail);
         Ok(mode - down..=mode + reach(&|gap| self.at_least(mode + gap + 1) <= tail))
     }
+}
+
+/// The probability that a standard normal variable is above `deviations`, or NaN for NaN.
+///
+/// # Example
+/// ```
+/// assert_eq!(format!("{:.6}", markov_core::laws::normal_tail(50.0)), "1.080598e-545");
+/// ```
+pub fn normal_tail(deviations: f64) -> Wide {
+    if deviations.is_nan() {
+        return Wide::NAN;
+    }
+    let both = Gamma { shape: 0.5 }.tails(Wide::from(deviations.abs().min(1e100)).powi(2) / 2.0);
+    if deviations > 0.0 { both.upper / 2.0 } else { 0.5 + both.lower / 2.0 }
 }
 
 /// A recurrence starts afresh after this many terms, so that its roundings do not pile up.

@@ -1,7 +1,7 @@
 //! A transient question, cut down to the states that matter and put in steps.
 
 use crate::chain::Horizon;
-use crate::scalar::{Arithmetic, is_wide};
+use crate::scalar::Arithmetic;
 use crate::sparse::Sparse;
 use crate::{Accuracy, Chain, ChainOptions, Evidence, Method, Scalar, StateSet, Time, Wide};
 
@@ -152,7 +152,7 @@ impl<'a, T: Scalar> Process<'a, T> {
     /// The cost of an operation on a scalar, in plain multiply-adds. Exact ones grow with time.
     pub fn scalar_cost(&self) -> Wide {
         match self.zero.precision() {
-            _ if is_wide::<T>() => Wide::ONE,
+            _ if T::is_wide() => Wide::ONE,
             Some(_) => SLOW_SCALAR.into(),
             None => (self.mean_steps() + 1.0) * SLOW_SCALAR,
         }

@@ -1,10 +1,11 @@
 //! Steps in plain `f64`, with an account of all that underflow could have taken.
 //!
-//! States are renumbered so that groups of eight have about equally many arrivals, and a group's
+//! States are renumbered so that groups of four have about equally many arrivals, and a group's
 //! rows are stored interleaved and padded (sliced ELLPACK). The inner loop then has no branch
 //! that depends on a single row.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x4};
 use rayon::prelude::*;
 
 use super::process::Process;
@@ -13,11 +14,11 @@ use crate::sparse::Sparse;
 use crate::wide::power_of_two;
 use crate::{Scalar, Wide};
 
-const LANES: usize = 8;
+const LANES: usize = 4;
 /// States are sorted within windows of this many, which keeps neighbours close in memory.
 const WINDOW: usize = 1024;
 /// Groups that are worth a task.
-const CHUNK: usize = 2048;
+const CHUNK: usize = 4096;
 /// All the mass is `2^TOP`. Any below `2^FLOOR` is dropped, and no factor is below `2^SMALLEST`.
 /// So no product is subnormal.
 const TOP: i64 = 1000;
@@ -27,7 +28,7 @@ const SMALLEST: i64 = -300;
 type Lanes = [f64; LANES];
 
 /// One more arrival for each state of a group.
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 struct Arrivals {
     from: [u32; LANES],
     probability: Lanes,
@@ -107,7 +108,6 @@ impl<'a, T: Scalar> ScaledWalk<'a, T> {
         }
         let mut law = gather(&process.start, Wide::ONE)?;
         law.as_flattened_mut().iter_mut().for_each(|share| *share *= power_of_two(TOP));
-        law.resize(law.len().next_power_of_two(), [0.0; LANES]);
         let (zero, next) = (process.zero, law.clone());
         Some(Self {
             level: Level::new(),
@@ -125,30 +125,28 @@ impl<'a, T: Scalar> ScaledWalk<'a, T> {
 
 /// Steps the groups from `first` on into `next`, and returns the mass dropped.
 #[inline(always)]
-fn advance(
-    groups: &[Group],
-    arrivals: &[Arrivals],
+fn advance<S: Simd>(
+    simd: S,
+    (groups, arrivals): (&[Group], &[Arrivals]),
     law: &[Lanes],
     first: usize,
     next: &mut [Lanes],
 ) -> f64 {
-    let (flat, mut lost) = (law.as_flattened(), [0.0; LANES]);
-    // The length is a power of two, so masking an index changes nothing and spares its check.
-    let Some(mask) = flat.len().checked_sub(1) else { return 0.0 };
-    for ((group, own), next) in groups[first..].iter().zip(&law[first..]).zip(next) {
-        let mut sum: Lanes = std::array::from_fn(|lane| group.rest[lane] * own[lane]);
-        for Arrivals { from, probability } in &arrivals[group.arrivals.clone()] {
-            for lane in 0..LANES {
-                sum[lane] += probability[lane] * flat[from[lane] as usize & mask];
-            }
+    let (flat, zero) = (law.as_flattened(), f64x4::splat(simd, 0.0));
+    let mut lost = zero;
+    for ((group, &own), next) in groups[first..].iter().zip(&law[first..]).zip(next) {
+        let own = f64x4::load_array(simd, own);
+        let mut sum = f64x4::load_array(simd, group.rest) * own;
+        for &Arrivals { from: [a, b, c, d], probability } in &arrivals[group.arrivals.clone()] {
+            let sources = [flat[a as usize], flat[b as usize], flat[c as usize], flat[d as usize]];
+            sum += f64x4::load_array(simd, probability) * f64x4::load_array(simd, sources);
         }
-        for lane in 0..LANES {
-            let mass = group.whole[lane] * own[lane] + sum[lane];
-            next[lane] = if mass < power_of_two(FLOOR) { 0.0 } else { mass };
-            lost[lane] += mass - next[lane];
-        }
+        let mass = f64x4::load_array(simd, group.whole) * own + sum;
+        let kept = mass.simd_lt(power_of_two(FLOOR)).select(zero, mass);
+        *next = kept.to_array();
+        lost += mass - kept;
     }
-    lost.iter().sum()
+    lost.to_array().iter().sum()
 }
 
 impl<T: Scalar> Walk<T> for ScaledWalk<'_, T> {
@@ -156,15 +154,9 @@ impl<T: Scalar> Walk<T> for ScaledWalk<'_, T> {
 
     fn step(&mut self) {
         let Self { level, groups, arrivals, law, next, lost, .. } = self;
-        let fill = |(chunk, next)| dispatch!(*level, _simd => advance(groups, arrivals, law, chunk * CHUNK, next));
+        let fill = |(chunk, next)| dispatch!(*level, simd => advance(simd, (groups, arrivals), law, chunk * CHUNK, next));
         *lost += if groups.len() > CHUNK {
-            next[..groups.len()]
-                .par_chunks_mut(CHUNK)
-                .enumerate()
-                .map(fill)
-                .collect::<Vec<_>>()
-                .iter()
-                .sum()
+            next.par_chunks_mut(CHUNK).enumerate().map(fill).collect::<Vec<_>>().iter().sum()
         } else {
             fill((0, next))
         };

@@ -13,7 +13,7 @@ use std::any::Any;
 use rayon::prelude::*;
 
 use super::process::{Clock, Process, Readings, dot};
-use crate::scalar::{Arithmetic, bytes_of, is_wide, pairwise_sum};
+use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::{Error, Method, Scalar, Stage, Tracker, Wide, elimination};
 
 /// Dense multiply-adds in the time of a sparse one, and sparse ones in the time of a wide one.
@@ -32,7 +32,7 @@ struct Leap<'a, T> {
 }
 
 pub(super) fn bytes<T: Scalar>(process: &Process<'_, T>) -> u64 {
-    (process.size() as u64 + 1).pow(2).saturating_mul(3 * bytes_of(process.zero))
+    (process.size() as u64 + 1).pow(2).saturating_mul(3 * process.zero.bytes())
 }
 
 /// Its time, in the multiply-adds of sparse steps.
@@ -45,7 +45,7 @@ pub(super) fn work<T: Scalar>(process: &Process<'_, T>) -> Wide {
             (squarings, series_terms(squarings, process.options.truncation).0)
         }
     };
-    let speed = if is_wide::<T>() { DENSE_SPEED } else { 1.0 };
+    let speed = if T::is_wide() { DENSE_SPEED } else { 1.0 };
     let each = size * size * (size / speed + 5.0 * WIDE_COST) + 20_000.0;
     let series = terms as f64 * size * (process.moves.values.len() as f64 + 2.0 * size) * WIDE_COST;
     process.scalar_cost() * (each * squarings as f64 + series)

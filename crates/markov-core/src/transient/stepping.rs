@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::process::{Clock, Process, Readings, dot};
 use super::scaled_walk::ScaledWalk;
-use crate::scalar::{Arithmetic, is_wide};
+use crate::scalar::Arithmetic;
 use crate::sparse::Sparse;
 use crate::{Error, Method, Scalar, Stage, Tracker, Wide};
 
@@ -45,7 +45,7 @@ fn step_cost<T: Scalar>(process: &Process<'_, T>) -> Wide {
 pub(super) fn run<T: Scalar>(process: &Process<'_, T>) -> Result<Readings<T>, Error> {
     process.options.check_work(work(process))?;
     let arrivals = process.moves.transposed(process.zero);
-    if is_wide::<T>()
+    if T::is_wide()
         && let Some(walk) = ScaledWalk::new(process, &arrivals)
         && let Some(readings) = follow(process, walk)?
     {

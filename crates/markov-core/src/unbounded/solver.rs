@@ -4,7 +4,7 @@ use super::block::Block;
 use super::iteration::Iteration;
 use crate::elimination::BandFactor;
 use crate::graph::Components;
-use crate::scalar::{Arithmetic, bytes_of, is_wide, pairwise_sum};
+use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::{
     ChainOptions, EliminationOptions, EliminationOrder, Error, Evidence, Factorization, Generator,
     Method, Monitor, Reduction, Scalar, UnboundedMethod, Wide,
@@ -19,6 +19,9 @@ pub(super) const LARGE: usize = 1000;
 const ITERATION_COST: f64 = 200.0;
 /// times the block's length, which is its states over its breadth, and this at the least.
 const LEAST_LENGTH: f64 = 100.0;
+
+/// Eliminating a lattice takes at least this many times the cube of its breadth.
+const CUBES: f64 = 5.0;
 
 /// What the solves of one question have in common.
 #[derive(Clone, Copy)]
@@ -163,21 +166,21 @@ impl<T: Scalar, F> Solver<'_, T, F> {
             let exits = block.exits().iter().map(T::to_wide).collect();
             Ok(Way::Iteration(Iteration::new(block.to_sparse(), exits)))
         };
-        if is_wide::<T>() && options.unbounded_method == UnboundedMethod::Iteration {
+        if T::is_wide() && options.unbounded_method == UnboundedMethod::Iteration {
             return iterate();
         }
         let width = block.rates().map(|(from, to, _)| from.abs_diff(to)).max().unwrap_or(0);
         if size <= FEW_STATES || width <= NARROW_BAND {
-            options.check_memory((size * (2 * width + 3)) as u64 * bytes_of(block.zero))?;
+            options.check_memory((size * (2 * width + 3)) as u64 * block.zero.bytes())?;
             return Ok(Way::Band(BandFactor::new(width, block.rates(), block.exits(), block.zero)));
         }
-        if is_wide::<T>() && size >= LARGE && options.unbounded_method == UnboundedMethod::Automatic
-        {
+        if T::is_wide() && size >= LARGE && options.unbounded_method == UnboundedMethod::Automatic {
             let breadth = block.breadth() as f64;
             let length = LEAST_LENGTH.max(size as f64 / breadth);
             let limit = ITERATION_COST * length * block.transitions() as f64;
             // Finding an order takes long just where the order is of no use.
-            let fronts = if breadth.powi(3) > limit { None } else { self.fronts_within(limit)? };
+            let fronts =
+                if CUBES * breadth.powi(3) > limit { None } else { self.fronts_within(limit)? };
             return fronts.map_or_else(iterate, Ok);
         }
         Ok(self.fronts(f64::INFINITY)?.expect("no cost is beyond the limit"))

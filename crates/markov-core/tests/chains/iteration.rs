@@ -112,10 +112,10 @@ fn high_treewidth_goes_by_iteration_and_matches_the_product_form() {
 
 #[test]
 fn the_budgets_decide_the_method() {
-    let flat = lattice([150, 150], |_, _| (0.9, 1.0));
+    let flat = lattice([14, 14, 14], |_, _| (0.9, 1.0));
     let method = |chain: Ctmc| chain.stationary_law().map(|answer| answer.evidence.method);
     assert_eq!(method(flat.clone()), Ok(Method::Elimination));
-    let tight = tuned(&flat, |options| options.memory_budget = 15_000_000);
+    let tight = tuned(&flat, |options| options.memory_budget = 2_200_000);
     assert_eq!(method(tight.clone()), Ok(Method::Iteration));
     let forced = method(by(&tight, UnboundedMethod::Elimination));
     assert!(matches!(forced, Err(Error::MemoryBudget { .. })));

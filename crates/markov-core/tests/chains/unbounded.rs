@@ -24,8 +24,8 @@ fn agrees_with_the_oracle<K: Time>(chain: &Chain<K>) {
     let never: Vec<usize> = sure.never.iter().collect();
     let miss = chain.miss_probability("goal").unwrap().by_state;
     assert_all_close(&miss, &oracle.absorption(&never, &goal), 1e-13);
-    for state in 0..chain.states() {
-        assert_eq!(sure.surely.contains(state), miss[state].is_zero());
+    for (state, miss) in miss.iter().enumerate() {
+        assert_eq!(sure.surely.contains(state), miss.is_zero());
         assert_eq!(sure.never.contains(state), reach.by_state[state].is_zero());
     }
     let unsafe_states = &!chain.label("safe").unwrap() & &!chain.label("goal").unwrap();

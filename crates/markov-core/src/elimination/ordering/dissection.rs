@@ -3,10 +3,15 @@
 //! The states at one distance from a far end of a graph separate the nearer ones from the farther.
 //! On the lattices that queueing models make, such a level is close to the best separator.
 
+use rayon::prelude::*;
+
 use crate::sparse::Pattern;
 
 /// A part this small is left as it is.
 const LEAF_STATES: usize = 16;
+/// From this many states on, the sides of the first few cuts get tasks of their own.
+const PARALLEL_STATES: usize = 20_000;
+const FORKS: usize = 3;
 /// The least share of a part that each side should get.
 const BALANCE: f64 = 0.25;
 
@@ -24,20 +29,27 @@ const OUTSIDE: u32 = u32::MAX;
 
 /// Every state, with each separator after the two sides that it parts.
 pub(super) fn nested_dissection(graph: &Pattern) -> Vec<u32> {
-    let size = graph.size();
-    let mut search =
-        Search { graph, levels: vec![OUTSIDE; size], queue: Vec::new(), ends: Vec::new() };
-    let mut sequence: Vec<u32> = (0..size as u32).collect();
-    let mut pending = vec![&mut sequence[..]];
+    let mut sequence: Vec<u32> = (0..graph.size() as u32).collect();
+    dissect(graph, &mut sequence, if graph.size() < PARALLEL_STATES { 0 } else { FORKS });
+    sequence
+}
+
+fn dissect(graph: &Pattern, states: &mut [u32], forks: usize) {
+    let levels = vec![OUTSIDE; graph.size()];
+    let mut search = Search { graph, levels, queue: Vec::new(), ends: Vec::new() };
+    let mut pending = vec![states];
     while let Some(part) = pending.pop() {
         if part.len() > LEAF_STATES
             && let Some((near, far)) = search.split(part)
         {
             let (first, rest) = part.split_at_mut(near);
-            pending.extend([&mut rest[..far], first]);
+            let sides = [&mut rest[..far], first];
+            match forks.checked_sub(1) {
+                Some(forks) => sides.into_par_iter().for_each(|side| dissect(graph, side, forks)),
+                None => pending.extend(sides),
+            }
         }
     }
-    sequence
 }
 
 impl Search<'_> {

@@ -8,11 +8,14 @@ use super::order::EliminationOrder;
 use crate::sparse::Pattern;
 use crate::{Error, Generator, Scalar, StateSet};
 
+/// Multiply-adds for each edge of the graph, at which a second order is likely to repay its search.
+const WORTH_A_SECOND_TRY: u64 = 10_000;
+
 impl EliminationOrder {
     /// Finds a good order for any chain.
     ///
-    /// It is the cheaper of two: approximate minimum degree (Amestoy, Davis and Duff 1996), which
-    /// suits irregular graphs, and nested dissection, which suits lattices.
+    /// It tries nested dissection, which suits lattices. Unless that is cheap, it also tries
+    /// approximate minimum degree (Amestoy, Davis and Duff 1996), which suits irregular graphs.
     ///
     /// # Errors
     /// [`Error::StateOutOfRange`] or [`Error::RepeatedState`] for a kept state;
@@ -45,11 +48,12 @@ impl EliminationOrder {
         let is_kept = StateSet::new(states, kept.iter().copied())?;
         let graph = undirected(states, generator.ends(), &is_kept)?;
         let plan = |sequence: Vec<u32>| symbolic::blocks(&graph, &sequence, kept.len() + 1);
-        let (by_degree, by_dissection) = rayon::join(
-            || plan(approximate_minimum_degree(&graph)),
-            || plan(nested_dissection(&graph)),
-        );
-        let (blocks, cost) = std::cmp::min_by_key(by_degree, by_dissection, |plan| plan.1);
+        let mut best = plan(nested_dissection(&graph));
+        if best.1 > WORTH_A_SECOND_TRY * graph.columns.len() as u64 {
+            best =
+                std::cmp::min_by_key(best, plan(approximate_minimum_degree(&graph)), |plan| plan.1);
+        }
+        let (blocks, cost) = best;
         let block = |top| {
             let members = blocks.row(top).iter().map(|&state| state as usize);
             members.filter(|&state| !is_kept.contains(state))

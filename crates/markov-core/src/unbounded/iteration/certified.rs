@@ -15,8 +15,8 @@ use crate::{Error, Tracker, Wide};
 const PATIENCE: usize = 5;
 /// The first round measures every entry against the largest, up to this many powers of two.
 const MOST_LIFT: i64 = 300;
-/// A round that looks for sizes alone.
-const ROUGHLY: Target = Target { absolute: 1e-13, reduction: 1e-4 };
+/// BiCGStab's residual may rise for this many iterations, while it finds the slowest modes.
+pub(super) const HUMP: usize = 100;
 /// Scaled entries beyond this mean that the guess is too rough for `f64`.
 const ROUGH: f64 = 1e30;
 /// The rounding error of a residual in doubled precision, for each term of its row squared.
@@ -93,7 +93,11 @@ pub(super) fn solve(
         if idle > PATIENCE || !effort.spend(1)? {
             return Err(Stop::Stalled(best));
         }
-        let target = Target { absolute: goal / (16.0 * witness.jumps(&x)), reduction: 1e-12 };
+        let target = Target {
+            absolute: goal / (16.0 * witness.jumps(&x)),
+            reduction: 1e-12,
+            patience: HUMP,
+        };
         let (correction, improved) = rayon::join(
             || krylov.improve(&residual, None, target, &mut retreat, effort),
             || witness.improve(equations, &krylov, &x, &scale, effort),
@@ -129,8 +133,10 @@ fn settle(
             let right = |i: usize| in_scale(i, source[i] / equations.diagonal[i].to_wide());
             let (start, right): (Vec<f64>, Vec<f64>) =
                 (0..guess.len()).map(|i| (in_scale(i, guess[i]), right(i))).unzip();
+            let roughly =
+                Target { absolute: 1e-13, reduction: 1e-4, patience: retreat.steps() / 4 };
             let (found, converged) =
-                krylov.improve(&right, Some(&start), ROUGHLY, &mut retreat, effort)?;
+                krylov.improve(&right, Some(&start), roughly, &mut retreat, effort)?;
             let is_far = |(old, new): &(&f64, &f64)| !(0.25 * *old..=4.0 * *old).contains(*new);
             let moved = start.iter().zip(&found).filter(is_far).count();
             if moved == 0 && converged && top.is_none() {
@@ -188,7 +194,8 @@ impl Witness {
         }
         let lacking: Vec<f64> =
             x.iter().zip(&self.image).map(|(x, image)| x.high - image).collect();
-        let target = Target { absolute: 0.0, reduction: 0.05 / largest(&lacking).max(1.0) };
+        let target =
+            Target { absolute: 0.0, reduction: 0.05 / largest(&lacking).max(1.0), patience: HUMP };
         let (correction, _) = krylov.improve(&lacking, None, target, &mut self.retreat, effort)?;
         if correct(&mut self.v, &correction) {
             self.image = equations.residual(None, &self.v, scale);

@@ -6,6 +6,7 @@ use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::Iteration;
+use super::krylov::part_size;
 use crate::sparse::Sparse;
 use crate::wide::power_of_two;
 use crate::{StateSet, Wide};
@@ -209,8 +210,10 @@ fn pivots(rates: &Sparse<Wide>, diagonal: &[Double], anchors: &StateSet) -> Vec<
         shifted(mantissa, twos - diagonal[from].exponent) / diagonal[from].high
     };
     let mut pivots = vec![1.0; diagonal.len()];
+    let each = part_size(diagonal.len());
     for i in 0..diagonal.len() {
-        for (j, there) in rates.row(i).take_while(|&(j, _)| j < i) {
+        let first = i / each * each;
+        for (j, there) in rates.row(i).skip_while(|&(j, _)| j < first).take_while(|&(j, _)| j < i) {
             if let Some(back) = rates.pattern.find(j, i).filter(|_| !anchors.contains(j)) {
                 pivots[i] -= jump(i, there) * jump(j, &rates.values[back]) / pivots[j];
             }

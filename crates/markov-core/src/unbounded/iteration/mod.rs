@@ -19,7 +19,7 @@ use crate::{ChainOptions, Error, Evidence, Stage, Wide};
 /// Each anchor costs one more solve.
 const MOST_ANCHORS: usize = 16;
 /// A state is a trap if a path from a random start visits it this often.
-const TRAP_VISITS: f64 = 1e3;
+const TRAP_VISITS: f64 = 2e4;
 /// After a failure, it may be one if the paths from all states together visit it this often.
 const SUSPECT_VISITS: f64 = 1e5;
 const MOST_FAILURES: usize = 3;

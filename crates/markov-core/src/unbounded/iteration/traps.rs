@@ -1,7 +1,7 @@
 //! Where to put anchors.
 
 use super::Iteration;
-use super::certified::Effort;
+use super::certified::{Effort, HUMP};
 use super::equations::{Equations, Side};
 use super::krylov::{Krylov, Retreat, Target};
 use crate::sparse::Sparse;
@@ -40,8 +40,10 @@ pub(super) fn deepest(block: &Iteration, effort: &Effort<'_>) -> Result<(usize, 
     // In this scale the unknowns are numbers of visits, to within a factor of two.
     let scale: Vec<i64> = equations.diagonal.iter().map(|total| -total.exponent).collect();
     let starts: Vec<f64> = (0..scale.len()).map(|state| f64::from(is_free(state))).collect();
-    let (krylov, target) =
-        (Krylov::new(&equations, &scale, is_free), Target { absolute: 0.1, reduction: 0.0 });
+    let (krylov, target) = (
+        Krylov::new(&equations, &scale, is_free),
+        Target { absolute: 0.25, reduction: 0.0, patience: HUMP },
+    );
     let (visits, converged) =
         krylov.improve(&starts, None, target, &mut Retreat::default(), effort)?;
     let visited = visits.into_iter().enumerate().filter(|(_, visits)| *visits > 0.0);

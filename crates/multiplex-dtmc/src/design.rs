@@ -1,0 +1,204 @@
+//! The unit that meets a target.
+//!
+//! The failure probability is not monotone in the wires, because the level is rounded to whole
+//! wires, nor in the stages, because each adds faults. So both are searched exhaustively.
+
+use std::fmt;
+
+use markov_core::{Monitor, Stage, Wide};
+use rayon::prelude::*;
+
+use crate::error::check_probability;
+use crate::{Error, Level, Measure, Unit};
+
+/// Bundle sizes that are tried together.
+const BATCH: usize = 16;
+/// The bisection for a gate error stops at this relative width.
+const PRECISION: f64 = 1e-10;
+
+/// A unit's parameters, and how often it fails.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Design {
+    /// The wires in each bundle.
+    pub wires: usize,
+    /// The number of restorative stages.
+    pub stages: usize,
+    /// The cost in gates.
+    pub gates: u64,
+    /// The probability that a gate inverts its output.
+    pub gate_error: Wide,
+    /// The probability that the output is wrong or undecided.
+    pub failure: Wide,
+}
+
+impl Design {
+    fn or_better(self, other: Self) -> Self {
+        if other.failure < self.failure { other } else { self }
+    }
+}
+
+impl fmt::Display for Design {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { wires, stages, gate_error, failure, .. } = self;
+        write!(
+            f,
+            "{failure:.5e}, with {wires} wires, {stages} stages and a gate error of {gate_error}"
+        )
+    }
+}
+
+/// Design. The unit's own wires and stages are the most that a search tries.
+impl Unit {
+    /// The unit with the fewest gates whose [`Measure::Failure`] is at most `target`.
+    ///
+    /// Every size up to this unit's is tried, with every number of stages that could be cheaper
+    /// than the best so far. Of equally cheap units, the more reliable wins.
+    ///
+    /// # Errors
+    /// [`Error::TargetOutOfReach`], with the most reliable design; [`Error::InputSize`] unless
+    /// the inputs are independent wires; [`Error::InvalidParameter`] for the target; those of
+    /// [every computation](Unit#errors-of-every-computation).
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Input, Level, Unit};
+    ///
+    /// let largest = Unit::nand(1000, 10)?.with_gate_error(1e-3)?.with_input(Input::independent(0.95)?)?;
+    /// let design = largest.cheapest(Level::at_most(0.1)?, 1e-9)?;
+    /// assert!(design.failure.to_f64() <= 1e-9 && design.gates < 1000);
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
+    pub fn cheapest(&self, level: Level, target: impl Into<Wide>) -> Result<Design, Error> {
+        let target = check_probability("the target", target.into())?;
+        if let Some(input) = (0..self.inputs.len()).find(|&input| !self.is_independent(input)) {
+            return Err(Error::InputSize { input, wires: 1 });
+        }
+        let tracker = self.options.monitor.start(Stage::Search, self.wires as u64)?;
+        let (quiet, mut spent) = (self.within_search(), 0.0);
+        // Meeting the target comes first. Then the cost decides, or else the failure probability.
+        let rank = |design: &Design| match design.failure <= target {
+            true => (design.gates, design.failure),
+            false => (u64::MAX, design.failure),
+        };
+        let mut best = Self { wires: 1, ..quiet.clone() }.best_stages(level)?;
+        for first in (1..=self.wires).step_by(BATCH) {
+            let most_gates = rank(&best).0;
+            let affordable = |wires: usize| {
+                let restorative = (most_gates / wires as u64).checked_sub(1)?;
+                let stages =
+                    (restorative / self.gate.layers_per_stage() as u64).min(self.stages as u64);
+                Some(Self { wires, stages: stages as usize, ..quiet.clone() })
+            };
+            let sizes = first..(first + BATCH).min(self.wires + 1);
+            let units: Vec<Self> = sizes.clone().filter_map(affordable).collect();
+            spent += units.iter().map(Self::work).sum::<f64>();
+            self.check_work(spent)?;
+            let designs = units
+                .par_iter()
+                .map(|unit| unit.by_stages(level))
+                .collect::<Result<Vec<_>, _>>()?;
+            let better =
+                |best: Design, other: Design| if rank(&other) < rank(&best) { other } else { best };
+            best = designs.into_iter().flatten().fold(best, better);
+            tracker.advance(sizes.len() as u64)?;
+        }
+        meeting(best, target)
+    }
+
+    /// The number of stages, up to this unit's, with the least [`Measure::Failure`].
+    ///
+    /// # Errors
+    /// Those of [every computation](Unit#errors-of-every-computation).
+    pub fn best_stages(&self, level: Level) -> Result<Design, Error> {
+        let designs = self.by_stages(level)?;
+        Ok(designs.iter().fold(designs[0], |best, other| best.or_better(*other)))
+    }
+
+    /// This unit with 0, 1, … of its stages, for the cost of one [`output`](Self::output).
+    ///
+    /// # Errors
+    /// Those of [every computation](Unit#errors-of-every-computation).
+    pub fn by_stages(&self, level: Level) -> Result<Vec<Design>, Error> {
+        let (faults, mut designs, mut layers) = (self.own_faults(), Vec::new(), 0usize);
+        self.propagate(
+            |_| faults.clone(),
+            |law| {
+                if layers.is_multiple_of(self.gate.layers_per_stage()) {
+                    let (wires, gates) = (self.wires, self.wires as u64 * (layers as u64 + 1));
+                    let failure = law.measure(Measure::Failure(level));
+                    designs.push(Design {
+                        wires,
+                        stages: designs.len(),
+                        gates,
+                        gate_error: self.gate_error,
+                        failure,
+                    });
+                }
+                layers += 1;
+            },
+        )?;
+        Ok(designs)
+    }
+
+    /// The largest gate error, up to ½, at which this unit's [`Measure::Failure`] is at most `target`.
+    ///
+    /// Errors are tried from ½ downwards, in steps of 30% at first, and the first crossing is
+    /// bisected to ten digits. The design returned meets the target.
+    ///
+    /// # Errors
+    /// [`Error::TargetOutOfReach`], with the best design tried; [`Error::InvalidParameter`] for
+    /// the target; those of [every computation](Unit#errors-of-every-computation).
+    pub fn largest_gate_error(
+        &self,
+        level: Level,
+        target: impl Into<Wide>,
+    ) -> Result<Design, Error> {
+        let target = check_probability("the target", target.into())?;
+        let tracker = self.options.monitor.start(Stage::Search, 1)?;
+        let quiet = self.within_search();
+        let at = |gate_error: Wide| {
+            tracker.poll()?;
+            Self { gate_error, ..quiet.clone() }
+                .by_stages(level)
+                .map(|designs| designs[self.stages])
+        };
+        let top = (1.0 - self.stuck_at[0] - self.stuck_at[1]).min(0.5.into()).max(Wide::ZERO);
+        let twos = (0..24).map(|k| f64::from(k) / 2.0).chain((0..20).map(|k| f64::from(12 << k)));
+        let (mut best, mut failing) = (at(top)?, top);
+        for error in twos.map(|twos| top * Wide::from(0.5).powf(twos)).chain([Wide::ZERO]) {
+            let mut passing = at(error)?;
+            best = best.or_better(passing);
+            if passing.failure <= target {
+                while !error.is_zero() && failing > passing.gate_error * (1.0 + PRECISION) {
+                    let middle = at((failing * passing.gate_error).sqrt())?;
+                    if middle.failure <= target {
+                        passing = middle
+                    } else {
+                        failing = middle.gate_error
+                    }
+                }
+                best = passing;
+                break;
+            }
+            failing = error;
+        }
+        tracker.advance(1)?;
+        meeting(best, target)
+    }
+
+    /// The same unit without a monitor, for the many small runs of a search.
+    pub(crate) fn within_search(&self) -> Self {
+        let mut unit = self.clone();
+        unit.options.monitor = Monitor::default();
+        unit
+    }
+}
+
+fn meeting(best: Design, target: Wide) -> Result<Design, Error> {
+    if best.failure <= target {
+        Ok(best)
+    } else {
+        Err(Error::TargetOutOfReach { target, best: best.into() })
+    }
+}

@@ -1,0 +1,112 @@
+//! The bundles that enter a unit.
+
+use markov_core::{Arithmetic, Number, Scalar, Wide};
+
+use crate::error::check_probability;
+use crate::{BundleLaw, Error};
+
+/// How far from 1 a given law may sum.
+const SUM_TOLERANCE: f64 = 1e-9;
+
+/// A bundle that enters a unit, independently of the others.
+///
+/// Its value is 1 if at least half its wires are stimulated in the mean. One made from a
+/// [`BundleLaw`] has the value of that law, so that units can feed each other.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Input<T = Wide>(pub(crate) Source<T>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Source<T> {
+    Independent(T),
+    Count(usize),
+    Law(BundleLaw<T>),
+}
+
+impl<T: Scalar> Input<T> {
+    /// Each wire is stimulated with this probability, independently.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] unless it is from 0 to 1.
+    pub fn independent(probability: impl Number<T>) -> Result<Self, Error> {
+        let probability = check_probability("the input probability", probability.into_scalar())?;
+        Ok(Self(Source::Independent(probability)))
+    }
+
+    /// Exactly this many wires are stimulated.
+    pub fn count(stimulated: usize) -> Self {
+        Self(Source::Count(stimulated))
+    }
+
+    /// The probabilities that 0, 1, … `N` wires are stimulated, which are read as proportions.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] unless each is from 0 to 1, and their sum is 1 within `1e-9`;
+    /// [`Error::BundleSize`].
+    pub fn law(probabilities: impl IntoIterator<Item = impl Number<T>>) -> Result<Self, Error> {
+        let checked = |p: T| check_probability("a probability of the input law", p);
+        let given = probabilities.into_iter().take(crate::MAX_BUNDLE + 2);
+        let given = given.map(|p| checked(p.into_scalar())).collect::<Result<Vec<T>, _>>()?;
+        crate::unit::check_bundle(given.len().saturating_sub(1))?;
+        let sum = given[0].plus_all(&given[1..]);
+        if sum.to_wide().relative_error(Wide::ONE) > SUM_TOLERANCE {
+            return Err(Error::parameter("the sum of the input law", sum, "1"));
+        }
+        let law = BundleLaw {
+            stimulated: given.into_iter().map(|p| p.over(&sum)).collect(),
+            value: false,
+        };
+        let value = is_half_or_more(&law.measure(crate::Measure::WrongShare));
+        Ok(law.with_value(value).into())
+    }
+
+    pub(crate) fn fits(&self, wires: usize) -> bool {
+        match &self.0 {
+            Source::Independent(_) => true,
+            Source::Count(count) => *count <= wires,
+            Source::Law(law) => law.wires() == wires,
+        }
+    }
+
+    pub(crate) fn value(&self, wires: usize) -> bool {
+        match &self.0 {
+            Source::Independent(probability) => is_half_or_more(probability),
+            Source::Count(count) => 2 * count >= wires,
+            Source::Law(law) => law.value,
+        }
+    }
+
+    /// Its possible counts with their probabilities, unless its wires are independent.
+    pub(crate) fn counts(&self, zero: &T) -> Option<Vec<(usize, T)>> {
+        match &self.0 {
+            Source::Independent(_) => None,
+            Source::Count(count) => Some(vec![(*count, zero.integer_like(1))]),
+            Source::Law(law) => {
+                let possible = law.stimulated.iter().enumerate().filter(|(_, p)| !p.is_zero());
+                Some(possible.map(|(count, p)| (count, zero.clone().plus(p))).collect())
+            }
+        }
+    }
+
+    pub(crate) fn convert<U: Scalar>(&self, convert: impl Fn(&T) -> U) -> Result<Input<U>, Error> {
+        match &self.0 {
+            Source::Independent(probability) => Input::independent(convert(probability)),
+            Source::Count(count) => Ok(Input::count(*count)),
+            Source::Law(law) => Input::law(law.stimulated.iter().map(convert)).map(|mut input| {
+                if let Source::Law(converted) = &mut input.0 {
+                    converted.value = law.value;
+                }
+                input
+            }),
+        }
+    }
+}
+
+fn is_half_or_more<T: Scalar>(share: &T) -> bool {
+    share.clone().plus(share) >= share.integer_like(1)
+}
+
+impl<T> From<BundleLaw<T>> for Input<T> {
+    fn from(law: BundleLaw<T>) -> Self {
+        Self(Source::Law(law))
+    }
+}

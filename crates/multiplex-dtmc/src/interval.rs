@@ -1,0 +1,239 @@
+//! Best and worst cases for a gate error that is only known to lie in an interval.
+
+use std::ops::RangeInclusive;
+
+use indexmap::IndexSet;
+use markov_core::{Arithmetic, Number, Scalar, Stage, Wide};
+
+use crate::gate_chain::{GateModel, Step};
+use crate::search::golden_section;
+use crate::{BundleLaw, Error, GateState, Measure, Unit};
+
+/// Intervals of the scan for one common gate error.
+const SCAN: usize = 32;
+/// They shrink the bracket to `1e-7` of its width, where a smooth extreme is level to rounding.
+const REFINEMENTS: usize = 34;
+/// What a state of the decision process takes, beside its value.
+const STATE_BYTES: u64 = 64;
+
+/// The range of a measure. Which end is the worst case depends on the measure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Extremes<V> {
+    /// The lowest that it can be.
+    pub least: V,
+    /// The highest that it can be.
+    pub greatest: V,
+}
+
+/// A value of a measure, and a gate error that gives it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Extreme {
+    /// The value of the measure.
+    pub value: Wide,
+    /// The gate error.
+    pub gate_error: Wide,
+}
+
+impl Unit {
+    /// The range of a measure when all gates share one unknown gate error.
+    ///
+    /// A measure need not be monotone in the error, so 33 errors across the interval are tried and
+    /// the extremes among them refined. Both values are attained. A narrower spike could be
+    /// missed; [`extremes_gate_by_gate`](Self::extremes_gate_by_gate) bounds even that.
+    ///
+    /// # Errors
+    /// [`Error::ReversedInterval`], and those of [`with_gate_error`](Self::with_gate_error) and
+    /// [`output`](Self::output).
+    pub fn extremes_common(
+        &self,
+        gate_errors: RangeInclusive<impl Number<Wide>>,
+        measure: Measure,
+    ) -> Result<Extremes<Extreme>, Error> {
+        let [low, high] = self.interval(gate_errors)?;
+        let tracker = self.options.monitor.start(Stage::Search, SCAN as u64 + 1)?;
+        let quiet = self.within_search();
+        let at = |position: f64| {
+            // The scan is densest near the ends.
+            let share = (1.0 - (position / SCAN as f64 * std::f64::consts::PI).cos()) / 2.0;
+            let gate_error = (low * (1.0 - share) + high * share).max(low).min(high);
+            let value = Self { gate_error, ..quiet.clone() }.output()?.measure(measure);
+            tracker.poll()?;
+            Ok::<_, Error>(Extreme { value, gate_error })
+        };
+        let mut scan = Vec::new();
+        for position in 0..=SCAN {
+            scan.push(at(position as f64)?);
+            tracker.advance(1)?;
+        }
+        let extreme = |sign: f64| {
+            let height = |point: &Extreme| point.value * sign;
+            let best = (0..=SCAN)
+                .max_by(|&a, &b| height(&scan[a]).total_cmp(&height(&scan[b])))
+                .unwrap_or(0);
+            if best == 0 || best == SCAN {
+                return Ok(scan[best]);
+            }
+            let bracket = (best as f64 - 1.0, best as f64 + 1.0);
+            let refined =
+                at(golden_section(bracket, REFINEMENTS, |x| at(x).map(|point| height(&point)))?.0)?;
+            Ok::<_, Error>(if height(&refined) > height(&scan[best]) {
+                refined
+            } else {
+                scan[best]
+            })
+        };
+        Ok(Extremes { least: extreme(-1.0)?, greatest: extreme(1.0)? })
+    }
+}
+
+impl<T: Scalar> Unit<T> {
+    /// The exact range of a measure when each gate's error is chosen anew, knowing its inputs and
+    /// all that came before: the Markov decision process of Norman et al.
+    ///
+    /// # Complexity
+    /// Two outputs of the unit. A layer is monotone, so the extreme choice is plain: the largest
+    /// error where a flip pushes the output the wanted way, the smallest elsewhere.
+    ///
+    /// That fails for [`Measure::Undecided`], and if an error or the wire noise can pass ½. The
+    /// process is then solved state by state, as large as the [`gate_chain`](Self::gate_chain).
+    ///
+    /// # Errors
+    /// [`Error::ReversedInterval`], and those of [`with_gate_error`](Self::with_gate_error) and
+    /// [`output`](Self::output).
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Input, Level, Measure, Unit};
+    ///
+    /// let unit = Unit::nand(20, 1)?.with_input(Input::independent(0.9)?)?;
+    /// let right = unit.extremes_gate_by_gate(0.01..=0.02, Measure::Right(Level::at_most(0.1)?))?;
+    /// assert_eq!(format!("{:.10} {:.10}", right.least, right.greatest), "0.5145761118 0.6577002655");
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
+    pub fn extremes_gate_by_gate(
+        &self,
+        gate_errors: RangeInclusive<impl Number<T>>,
+        measure: Measure,
+    ) -> Result<Extremes<T>, Error> {
+        let [low, high] = self.interval(gate_errors)?;
+        // The ends may carry more precision than the unit has.
+        let unit = Self { gate_error: high.clone(), ..self.clone() };
+        let is_monotone =
+            unit.own_faults().slope().is_rate() && unit.wire_channel().slope().is_rate();
+        let Some(rises) = measure.rises().filter(|_| is_monotone) else {
+            return unit.decide_each_state([&low, &high], measure);
+        };
+        let extreme = |is_hostile: bool| {
+            let faults = |layer: usize| {
+                let wanted = unit.value_after(layer) != is_hostile;
+                unit.faults(if wanted { [&high, &low] } else { [&low, &high] })
+            };
+            unit.propagate(faults, |_| {}).map(|law| law.measure(measure))
+        };
+        Ok(Extremes { least: extreme(!rises)?, greatest: extreme(rises)? })
+    }
+
+    fn interval(&self, errors: RangeInclusive<impl Number<T>>) -> Result<[T; 2], Error> {
+        let (low, high) = errors.into_inner();
+        let checked = |error: T| self.clone().with_gate_error(error).map(|unit| unit.gate_error);
+        match [checked(low.into_scalar())?, checked(high.into_scalar())?] {
+            [low, high] if low > high => {
+                Err(Error::ReversedInterval { from: low.to_wide(), to: high.to_wide() })
+            }
+            ends => Ok(ends),
+        }
+    }
+
+    /// Backward induction over the states of the gate-by-gate model.
+    fn decide_each_state(&self, errors: [&T; 2], measure: Measure) -> Result<Extremes<T>, Error> {
+        let (model, zero) = (GateModel::new(self)?, self.zero());
+        // Every path to a state has the same length, so a state is found after all that lead to it.
+        let mut states = IndexSet::from([GateState::default()]);
+        let tracker = self.options.monitor.start(Stage::Analysis, self.depth() as u64)?;
+        let (mut next, mut layer) = (0, 0);
+        while let Some(&state) = states.get_index(next) {
+            for (step, _) in model.steps(&state) {
+                match step {
+                    Step::Start(start) => states.extend([start]),
+                    Step::Gate { next, .. } => states.extend(next),
+                }
+            }
+            self.options.check_memory(states.len() as u64 * (STATE_BYTES + 2 * zero.bytes()))?;
+            tracker.advance((state.layer - std::mem::replace(&mut layer, state.layer)).into())?;
+            next += 1;
+            if next % (1 << 16) == 0 {
+                tracker.poll()?;
+            }
+        }
+
+        let tracker = self.options.monitor.start(Stage::Substitution, states.len() as u64)?;
+        let faults = errors.map(|error| self.faults([error; 2]));
+        let mut values = vec![[zero.clone(), zero.clone()]; states.len()];
+        for (index, state) in states.iter().enumerate().rev() {
+            let mut own = [zero.clone(), zero.clone()];
+            if let Some(output) = state.output() {
+                let stimulated =
+                    (0..=self.wires).map(|z| zero.integer_like((z == output).into())).collect();
+                own.fill(BundleLaw { stimulated, value: self.value_after(0) }.measure(measure));
+            }
+            let choices = faults.each_ref().map(|faults| model.with_noise(state, faults));
+            for (step, chance) in model.steps(state) {
+                for (end, own) in own.iter_mut().enumerate() {
+                    let worth =
+                        |next: &GateState| &values[states.get_index_of(next).unwrap_or(index)][end];
+                    let value = match &step {
+                        Step::Start(next) => worth(next).clone(),
+                        Step::Gate { ideal, next } => {
+                            let [a, b] = choices.each_ref().map(|choice| {
+                                let [q, p] = choice.0[usize::from(*ideal)].clone();
+                                q.times(worth(&next[0])).plus(&p.times(worth(&next[1])))
+                            });
+                            if (a < b) == (end == 0) { a } else { b }
+                        }
+                    };
+                    own.add_product(&chance, &value);
+                }
+            }
+            values[index] = own;
+            tracker.advance(1)?;
+        }
+        let [least, greatest] = values.swap_remove(0);
+        Ok(Extremes { least, greatest })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Gate, Input, Level, Pairing};
+
+    #[test]
+    fn the_monotone_policy_is_the_optimum_of_the_decision_process() {
+        let level = Level::at_most(0.2).unwrap();
+        let [low, high] = [0.01, 0.2].map(Wide::from);
+        for case in 0..16 {
+            let gate = [Gate::Nand, Gate::Majority][case & 1];
+            let pairing = [Pairing::Permutation, Pairing::Replacement][case >> 1 & 1];
+            let inputs = [
+                Input::count([1, 4][case >> 2 & 1]),
+                Input::independent(0.8).unwrap(),
+                Input::count(2),
+            ];
+            let unit: Unit = Unit::new(gate, 5, 2).unwrap().with_pairing(pairing);
+            let unit = unit.with_inputs(inputs.into_iter().take(gate.inputs())).unwrap();
+            let unit = unit
+                .with_stuck_at(0.03, 0.0)
+                .unwrap()
+                .with_wire_noise([0.0, 0.1][case >> 3])
+                .unwrap();
+            for measure in [Measure::Right(level), Measure::Wrong(level), Measure::WrongShare] {
+                let quick = unit.extremes_gate_by_gate(low..=high, measure).unwrap();
+                let slow = unit.decide_each_state([&low, &high], measure).unwrap();
+                assert!(quick.least.relative_error(slow.least) < 1e-13, "{case} {measure:?}");
+                assert!(quick.greatest.relative_error(slow.greatest) < 1e-13, "{case} {measure:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Von Neumann multiplexing, solved exactly at von Neumann's own bundle sizes.
+//!
+//! A multiplexed gate carries each signal on a bundle of `N` wires, computes with `N` faulty
+//! gates, and restores the result through further layers of them. Only the *number* of
+//! stimulated wires matters, so its law has `N + 1` entries where a model checker needs millions
+//! of states (Norman et al.). Each entry keeps its relative accuracy, however small it is.
+//!
+//! # Example
+//! ```
+//! use multiplex_dtmc::{Input, Level, Measure, Unit};
+//!
+//! let unit = Unit::nand(1000, 3)?.with_gate_error(0.005)?.with_input(Input::independent(0.9)?)?;
+//! let over_a_tenth_wrong = unit.output()?.measure(Measure::Failure(Level::at_most(0.1)?));
+//! assert_eq!(format!("{over_a_tenth_wrong:.9}"), "1.819803426e-21");
+//! # Ok::<(), multiplex_dtmc::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | describe a unit | [`Unit`], [`Input`], [`Pairing`] |
+//! | get the law of its output, or after every layer | [`Unit::output`], [`Unit::layers`], [`BundleLaw`] |
+//! | say when a bundle is right, wrong or undecided | [`Level`], [`Measure`] |
+//! | compare with von Neumann's approximation | [`Unit::normal_approximation`] |
+//! | follow a bundle through many stages | [`Unit::stationary_law`], [`Unit::mean_stages_kept`], [`Unit::layer_chain`] |
+//! | allow for a gate error that is not known | [`Unit::extremes_common`], [`Unit::extremes_gate_by_gate`] |
+//! | design a unit | [`Unit::cheapest`], [`Unit::best_stages`], [`Unit::largest_gate_error`] |
+//! | find fixed points, orbits and noise thresholds | [`Formula`], [`von_neumann_threshold`] |
+//! | check by another route | [`Unit::gate_chain`], [`Unit::to_prism`] |
+//!
+//! With the feature `mpa`, a [`Unit`] can compute in `rug::Rational` or `rug::Float`.
+
+mod bifurcation;
+mod channel;
+mod counts;
+mod design;
+mod error;
+mod gate_chain;
+mod input;
+mod interval;
+mod law;
+mod layers;
+mod level;
+mod long_run;
+mod normal;
+mod prism;
+mod search;
+mod unit;
+
+pub use bifurcation::{Formula, Orbit, VonNeumannThreshold, von_neumann_threshold};
+pub use design::Design;
+pub use error::Error;
+pub use gate_chain::GateState;
+pub use input::Input;
+pub use interval::{Extreme, Extremes};
+pub use law::BundleLaw;
+pub use level::{Comparison, Level, Measure};
+pub use markov_core::{self, ChainOptions, Monitor, Wide};
+pub use normal::NormalLaw;
+pub use unit::{Gate, MAX_BUNDLE, MAX_STAGES, Pairing, Unit};

@@ -1,0 +1,104 @@
+//! A bundle that passes through restorative stages without end.
+
+use markov_core::{Answer, ChainBuilder, Dtmc, Scalar, Stage};
+use rayon::prelude::*;
+
+use crate::counts::Counts;
+use crate::{BundleLaw, Error, Measure, Unit};
+
+/// Rows of a chain that are worked out together.
+const BATCH: usize = 64;
+/// The copies of a dense matrix that are alive while it is built and solved.
+const MATRIX_COPIES: u64 = 5;
+
+impl<T: Scalar> Unit<T> {
+    /// One restorative layer as a chain whose state is the number of stimulated wires.
+    ///
+    /// It starts from the law of the unit's output. Its matrix is dense, so the default memory
+    /// budget ends near 10,000 wires.
+    ///
+    /// # Errors
+    /// Those of [every computation](Unit#errors-of-every-computation).
+    pub fn layer_chain(&self) -> Result<Dtmc<T>, Error> {
+        self.chain(1)
+    }
+
+    /// One restorative stage as a chain, which unlike a NAND layer keeps the bundle's value.
+    ///
+    /// # Errors
+    /// As for [`layer_chain`](Self::layer_chain).
+    pub fn stage_chain(&self) -> Result<Dtmc<T>, Error> {
+        self.chain(self.gate.layers_per_stage())
+    }
+
+    /// The law of the bundle after very many stages. With any noise it has forgotten its value.
+    ///
+    /// It has two [`peaks`](BundleLaw::peaks) if the gates are good enough to restore, else one.
+    ///
+    /// # Errors
+    /// As for [`layer_chain`](Self::layer_chain).
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::Unit;
+    ///
+    /// let peaks = |error| Unit::nand(200, 0)?.with_gate_error(error)?.stationary_law().map(|law| law.value.peaks());
+    /// assert_eq!((peaks(0.04)?.len(), peaks(0.12)?.len()), (2, 1));
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
+    pub fn stationary_law(&self) -> Result<Answer<BundleLaw<T>>, Error> {
+        let law = self.stage_chain()?.long_run_law()?;
+        Ok(law.map(|stimulated| BundleLaw { stimulated, value: self.value_after(0) }))
+    }
+
+    /// The mean number of further stages after which the unit's output first meets `lost`,
+    /// such as [`Measure::Wrong`] or [`Measure::Failure`]. It may be infinite.
+    ///
+    /// # Errors
+    /// As for [`layer_chain`](Self::layer_chain); [`Error::InvalidParameter`] unless the measure
+    /// is the probability of an event.
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Level, Measure, Unit};
+    ///
+    /// let lost = Measure::Wrong(Level::at_most(0.1)?);
+    /// let stages = Unit::nand(100, 0)?.with_gate_error(0.005)?.mean_stages_kept(lost)?.value;
+    /// assert!(stages.log10() > 10.0);
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
+    pub fn mean_stages_kept(&self, lost: Measure) -> Result<Answer<T::Extended>, Error> {
+        let no_event = || Error::parameter("the measure", format_args!("{lost:?}"), "an event");
+        let wrong = lost.event(self.wires).ok_or_else(no_event)?;
+        let stimulated = match self.value_after(0) {
+            true => self.wires + 1 - wrong.end..self.wires + 1 - wrong.start,
+            false => wrong,
+        };
+        Ok(self.stage_chain()?.mean_passage_time(stimulated)?.into())
+    }
+
+    fn chain(&self, layers: usize) -> Result<Dtmc<T>, Error> {
+        let size = self.wires + 1;
+        self.check_vectors(MATRIX_COPIES * size as u64)?;
+        self.check_work((size * layers) as f64 * self.layer_work())?;
+        let start = self.output()?.stimulated;
+        let tracker = self.options.monitor.start(Stage::Analysis, size as u64)?;
+        let (counts, faults) = (Counts::new(self.wires, self.zero(), &tracker), self.own_faults());
+        let row = |from: usize| {
+            let sure = counts.law([(from, counts.zero.integer_like(1))]);
+            let row =
+                (0..layers).try_fold(sure, |law, _| self.restorative(&counts, law, &faults))?;
+            tracker.advance(1)?;
+            Ok(row)
+        };
+        let mut builder = ChainBuilder::with_options(size, self.options.clone())?;
+        for first in (0..size).step_by(BATCH) {
+            let batch = first..size.min(first + BATCH);
+            let rows = batch.clone().into_par_iter().map(row).collect::<Result<Vec<_>, Error>>()?;
+            for (from, row) in batch.zip(rows) {
+                row.into_iter().enumerate().try_for_each(|(to, p)| builder.push(from, to, p))?;
+            }
+        }
+        Ok(builder.build()?.with_initial_law(start.into_iter().enumerate())?)
+    }
+}

@@ -1,0 +1,135 @@
+//! Von Neumann's approximation for large bundles.
+
+use markov_core::Wide;
+use markov_core::laws::normal_tail;
+
+use crate::channel::{Bit, Channel};
+use crate::{Gate, Measure, Pairing, Unit};
+
+/// A normal law for the number of wrong wires in a bundle. Its tails can be off by many decades.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NormalLaw {
+    /// The wires in the bundle.
+    pub wires: usize,
+    /// The mean number of wrong wires.
+    pub mean_wrong: f64,
+    /// Its standard deviation.
+    pub deviation: f64,
+}
+
+impl NormalLaw {
+    /// A figure of merit, where a count stands for the half unit on either side of it.
+    pub fn measure(&self, measure: Measure) -> Wide {
+        let Some(event) = measure.event(self.wires) else {
+            return Wide::from(self.mean_wrong / self.wires as f64);
+        };
+        let score = |count: usize| match count {
+            0 => f64::NEG_INFINITY,
+            _ if count > self.wires => f64::INFINITY,
+            _ => (count as f64 - 0.5 - self.mean_wrong) / self.deviation.max(f64::MIN_POSITIVE),
+        };
+        let (low, high) = (score(event.start), score(event.end));
+        // The difference of the two smaller tails.
+        let (near, far) = if low > -high { (low, high) } else { (-high, -low) };
+        normal_tail(near) - normal_tail(far)
+    }
+}
+
+/// The share of stimulated wires in a bundle, and `N` times its variance.
+#[derive(Clone, Copy)]
+struct Spread {
+    mean: Bit<Wide>,
+    variance: Wide,
+}
+
+impl Spread {
+    fn independent(mean: Bit<Wide>) -> Self {
+        Self { mean, variance: mean[0] * mean[1] }
+    }
+
+    fn through(self, channel: &Channel<Wide>) -> Self {
+        let own = [0, 1].map(|from| self.mean[from] * channel.0[from][0] * channel.0[from][1]);
+        Self {
+            mean: channel.pass(&self.mean),
+            variance: self.variance * channel.slope().powi(2) + own[0] + own[1],
+        }
+    }
+}
+
+impl Unit {
+    /// The normal law after each layer, with mean and variance to leading order in `1/N`.
+    ///
+    /// It takes no time at any size. Use it to see what the approximation is worth.
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Input, Level, Measure, Unit};
+    ///
+    /// let unit = Unit::nand(1000, 3)?.with_gate_error(0.005)?.with_input(Input::independent(0.9)?)?;
+    /// let failure = Measure::Failure(Level::at_most(0.1)?);
+    /// assert_eq!(unit.output()?.measure(failure).log10().round(), -21.0);
+    /// assert!(unit.normal_approximation()[6].measure(failure).log10() < -50.0);
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
+    pub fn normal_approximation(&self) -> Vec<NormalLaw> {
+        let (faults, noise, wires) = (self.own_faults(), self.wire_channel(), self.wires as f64);
+        let inputs: Vec<Spread> =
+            (0..self.inputs.len()).map(|input| self.entering(input)).collect();
+        let first = self.gates_on(&inputs, false).through(&faults);
+        let next = |bundle: &Spread| {
+            let copies = [bundle.through(&noise); 3];
+            Some(self.gates_on(&copies[..self.gate.inputs()], true).through(&faults))
+        };
+        let law = |(layer, Spread { mean, variance })| NormalLaw {
+            wires: self.wires,
+            mean_wrong: (mean[usize::from(!self.value_after(layer))] * wires).to_f64(),
+            // No count can spread further than this, whatever the linearised recursion says.
+            deviation: (variance * wires).sqrt().to_f64().min(wires / 2.0),
+        };
+        (0..self.depth()).zip(std::iter::successors(Some(first), next)).map(law).collect()
+    }
+
+    /// An input as the gates see it. With replacement, its draws are counted among the gates'.
+    fn entering(&self, input: usize) -> Spread {
+        let draws = self.draws(input);
+        let mean =
+            [0, 1].map(|side| draws.iter().map(|(chance, wire)| chance * wire[side]).sum::<Wide>());
+        let between =
+            draws.iter().map(|(chance, wire)| chance * (wire[1] - mean[1]).powi(2)).sum::<Wide>();
+        let within = match self.pairing {
+            Pairing::Replacement => Wide::ZERO,
+            Pairing::Permutation if self.is_independent(input) => mean[0] * mean[1],
+            Pairing::Permutation => self.wire_noise * (1.0 - self.wire_noise),
+        };
+        Spread { mean, variance: between * self.wires as f64 + within }
+    }
+
+    /// The output of sound gates, whose inputs are independent bundles or copies of one.
+    fn gates_on(&self, inputs: &[Spread], are_copies: bool) -> Spread {
+        let mean = self.gate.combine(&inputs.iter().map(|input| &input.mean).collect::<Vec<_>>());
+        let other = |k: usize, step: usize| inputs[(k + step) % inputs.len()].mean;
+        let scatter = |[q, p]: Bit<Wide>| q * p;
+        let slope = |k: usize| match self.gate {
+            Gate::Nand => other(k, 1)[1],
+            Gate::Majority => other(k, 1)[0] * other(k, 2)[1] + other(k, 1)[1] * other(k, 2)[0],
+        };
+        let inherited = match are_copies {
+            true => (slope(0) * inputs.len() as f64).powi(2) * inputs[0].variance,
+            false => {
+                inputs.iter().enumerate().map(|(k, input)| slope(k).powi(2) * input.variance).sum()
+            }
+        };
+        // A permutation fixes each input's count, which leaves only their interactions to vary.
+        let all = inputs.iter().map(|input| scatter(input.mean)).product::<Wide>();
+        let pair = |k: usize| {
+            (other(k, 0)[0] - other(k, 0)[1]).powi(2) * scatter(other(k, 1)) * scatter(other(k, 2))
+        };
+        let own = match (self.pairing, self.gate) {
+            (Pairing::Replacement, _) => Spread::independent(mean).variance,
+            (Pairing::Permutation, Gate::Nand) => all,
+            (Pairing::Permutation, Gate::Majority) => 4.0 * all + (0..3).map(pair).sum::<Wide>(),
+        };
+        Spread { mean, variance: inherited + own }
+    }
+}

@@ -1,0 +1,350 @@
+//! The description of a multiplexing unit.
+
+use markov_core::{Arithmetic, ChainOptions, Number, Scalar, Wide};
+
+use crate::channel::{Bit, Channel};
+use crate::error::check_probability;
+use crate::input::Source;
+use crate::{Error, Input};
+
+/// The most wires in a bundle.
+pub const MAX_BUNDLE: usize = 250_000;
+/// The most restorative stages.
+pub const MAX_STAGES: usize = 1_000_000;
+
+/// The gate that a unit is made of, and that it stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Gate {
+    /// Two inputs. A restorative stage has two layers, since each negates.
+    Nand,
+    /// Three inputs. A restorative stage has one layer.
+    Majority,
+}
+
+/// How the wires of bundles are dealt out to the gates of a layer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Pairing {
+    /// By a fresh random permutation for each input of the gates, as von Neumann has it.
+    #[default]
+    Permutation,
+    /// Each gate draws its wires at random, with replacement. No wiring does that, but the
+    /// binomial analysis in Han et al. (2005) assumes it.
+    Replacement,
+}
+
+impl Gate {
+    /// The number of its inputs.
+    pub fn inputs(self) -> usize {
+        match self {
+            Self::Nand => 2,
+            Self::Majority => 3,
+        }
+    }
+
+    /// The layers in one restorative stage.
+    pub fn layers_per_stage(self) -> usize {
+        match self {
+            Self::Nand => 2,
+            Self::Majority => 1,
+        }
+    }
+
+    /// Its output if this many inputs are stimulated. Both gates turn at two.
+    pub(crate) fn output(self, stimulated: usize) -> bool {
+        (stimulated >= 2) != (self == Self::Nand)
+    }
+
+    /// Its output for independent inputs.
+    pub(crate) fn combine<T: Scalar>(self, inputs: &[&Bit<T>]) -> Bit<T> {
+        let zero = inputs[0][0].integer_like(0);
+        let mut output = [zero.clone(), zero.clone()];
+        for pattern in 0..1usize << inputs.len() {
+            let factors = inputs.iter().enumerate().map(|(k, input)| &input[pattern >> k & 1]);
+            let chance = factors.fold(zero.integer_like(1), T::times);
+            output[usize::from(self.output(pattern.count_ones() as usize))] += &chance;
+        }
+        output
+    }
+}
+
+/// A multiplexed gate: an executive layer of `N` gates, and restorative stages behind it.
+///
+/// At each use, a gate independently inverts its output, sticks at 0, sticks at 1 or works.
+/// A new unit has no faults, pairs by permutation, and has every input wire stimulated.
+///
+/// # Errors of every computation
+/// [`Error::WorkBudget`], and [`Error::Chain`] for the memory budget or a cancellation.
+///
+/// # Example
+/// A NAND of a 1 and a 0, on gates that tend to stick at 0:
+/// ```
+/// use multiplex_dtmc::{Input, Level, Measure, Unit};
+///
+/// let unit = Unit::nand(500, 2)?
+///     .with_stuck_at(0.004, 0.001)?
+///     .with_inputs([Input::independent(0.98)?, Input::count(10)])?;
+/// let output = unit.output()?;
+/// assert!(output.value() && output.measure(Measure::Wrong(Level::at_most(0.07)?)).log10() < -300.0);
+/// # Ok::<(), multiplex_dtmc::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Unit<T = Wide> {
+    pub(crate) gate: Gate,
+    pub(crate) wires: usize,
+    pub(crate) stages: usize,
+    pub(crate) pairing: Pairing,
+    pub(crate) gate_error: T,
+    pub(crate) stuck_at: [T; 2],
+    pub(crate) wire_noise: T,
+    pub(crate) inputs: Vec<Input<T>>,
+    pub(crate) options: ChainOptions,
+}
+
+impl Unit {
+    /// A NAND unit with `wires` in each bundle and `stages` restorative stages.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn nand(wires: usize, stages: usize) -> Result<Self, Error> {
+        Self::new(Gate::Nand, wires, stages)
+    }
+
+    /// A majority unit with `wires` in each bundle and `stages` restorative stages.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn majority(wires: usize, stages: usize) -> Result<Self, Error> {
+        Self::new(Gate::Majority, wires, stages)
+    }
+}
+
+impl<T: Scalar> Unit<T> {
+    /// A unit in any scalar. It computes at the highest precision of the probabilities given.
+    ///
+    /// # Errors
+    /// [`Error::BundleSize`], or [`Error::InvalidParameter`] for more than [`MAX_STAGES`].
+    ///
+    /// # Example
+    /// ```
+    /// # #[cfg(feature = "mpa")] {
+    /// use multiplex_dtmc::markov_core::rug::Rational;
+    /// use multiplex_dtmc::{Gate, Unit};
+    ///
+    /// let unit = Unit::new(Gate::Nand, 2, 0)?.with_gate_error(Rational::from((1, 50)))?;
+    /// assert_eq!(unit.output()?.stimulated()[1].to_string(), "49/1250");
+    /// # }
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
+    pub fn new(gate: Gate, wires: usize, stages: usize) -> Result<Self, Error> {
+        let zero = T::one().integer_like(0);
+        let unit = Self {
+            gate,
+            wires: 1,
+            stages: 0,
+            pairing: Pairing::default(),
+            gate_error: zero.clone(),
+            stuck_at: [zero.clone(), zero.clone()],
+            wire_noise: zero,
+            inputs: vec![Input(Source::Independent(T::one())); gate.inputs()],
+            options: ChainOptions::default(),
+        };
+        unit.with_wires(wires)?.with_stages(stages)
+    }
+
+    /// Sets the wires in each bundle.
+    ///
+    /// # Errors
+    /// [`Error::BundleSize`] or [`Error::InputSize`].
+    pub fn with_wires(self, wires: usize) -> Result<Self, Error> {
+        check_bundle(wires)?;
+        match self.inputs.iter().position(|input| !input.fits(wires)) {
+            Some(input) => Err(Error::InputSize { input, wires }),
+            None => Ok(Self { wires, ..self }),
+        }
+    }
+
+    /// Sets the number of restorative stages.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for more than [`MAX_STAGES`].
+    pub fn with_stages(self, stages: usize) -> Result<Self, Error> {
+        match stages {
+            0..=MAX_STAGES => Ok(Self { stages, ..self }),
+            _ => {
+                Err(Error::parameter("the number of restorative stages", stages, "at most 1000000"))
+            }
+        }
+    }
+
+    /// Sets how wires are dealt out to gates.
+    #[must_use]
+    pub fn with_pairing(self, pairing: Pairing) -> Self {
+        Self { pairing, ..self }
+    }
+
+    /// Sets the probability that a gate inverts its output: von Neumann's `ε`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] unless it is from 0 to 1, also with the chances of sticking.
+    pub fn with_gate_error(self, probability: impl Number<T>) -> Result<Self, Error> {
+        let gate_error = check_probability("the gate error", probability.into_scalar())?;
+        Self { gate_error, ..self }.with_exclusive_faults()
+    }
+
+    /// Sets the probabilities that a gate's output is 0, and that it is 1, whatever its inputs.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] unless they are from 0 to 1, also with the gate error.
+    pub fn with_stuck_at(self, zero: impl Number<T>, one: impl Number<T>) -> Result<Self, Error> {
+        let zero = check_probability("the probability of sticking at 0", zero.into_scalar())?;
+        let one = check_probability("the probability of sticking at 1", one.into_scalar())?;
+        Self { stuck_at: [zero, one], ..self }.with_exclusive_faults()
+    }
+
+    /// Sets the probability that a wire flips on its way into a layer, the first one included.
+    ///
+    /// It flips before it fans out, so every gate that it feeds sees the same flip.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] unless it is from 0 to 1.
+    pub fn with_wire_noise(self, probability: impl Number<T>) -> Result<Self, Error> {
+        Ok(Self {
+            wire_noise: check_probability("the wire noise", probability.into_scalar())?,
+            ..self
+        })
+    }
+
+    /// Gives every input of the unit this law.
+    ///
+    /// # Errors
+    /// [`Error::InputSize`].
+    pub fn with_input(self, input: Input<T>) -> Result<Self, Error> {
+        let inputs = vec![input; self.gate.inputs()];
+        self.with_inputs(inputs)
+    }
+
+    /// Gives each input of the unit a law of its own.
+    ///
+    /// # Errors
+    /// [`Error::InputSize`], or [`Error::InvalidParameter`] unless the gate has that many.
+    pub fn with_inputs(self, inputs: impl IntoIterator<Item = Input<T>>) -> Result<Self, Error> {
+        let (inputs, wires): (Vec<_>, _) = (inputs.into_iter().take(4).collect(), self.wires);
+        if inputs.len() != self.gate.inputs() {
+            return Err(Error::parameter(
+                "the number of inputs",
+                inputs.len(),
+                "2 for NAND and 3 for majority",
+            ));
+        }
+        Self { inputs, ..self }.with_wires(wires)
+    }
+
+    /// Sets the budgets and the monitor, and the options of the chains that it builds.
+    ///
+    /// # Errors
+    /// [`Error::Chain`] for an option out of its range.
+    pub fn with_options(self, options: ChainOptions) -> Result<Self, Error> {
+        options.check()?;
+        Ok(Self { options, ..self })
+    }
+
+    /// The same unit in another scalar.
+    ///
+    /// # Errors
+    /// Whatever the converted numbers would get from the `with_` methods.
+    pub fn convert<U: Scalar>(&self, convert: impl Fn(&T) -> U) -> Result<Unit<U>, Error> {
+        let inputs = self.inputs.iter().map(|input| input.convert(&convert));
+        Unit::new(self.gate, self.wires, self.stages)?
+            .with_pairing(self.pairing)
+            .with_gate_error(convert(&self.gate_error))?
+            .with_stuck_at(convert(&self.stuck_at[0]), convert(&self.stuck_at[1]))?
+            .with_wire_noise(convert(&self.wire_noise))?
+            .with_inputs(inputs.collect::<Result<Vec<_>, _>>()?)?
+            .with_options(self.options.clone())
+    }
+
+    /// Its gate.
+    pub fn gate(&self) -> Gate {
+        self.gate
+    }
+
+    /// The wires in each bundle, `N`.
+    pub fn wires(&self) -> usize {
+        self.wires
+    }
+
+    /// The number of restorative stages.
+    pub fn stages(&self) -> usize {
+        self.stages
+    }
+
+    /// The number of layers, the executive one included.
+    pub fn depth(&self) -> usize {
+        1 + self.stages * self.gate.layers_per_stage()
+    }
+
+    /// Its cost in gates.
+    pub fn gates(&self) -> u64 {
+        self.wires as u64 * self.depth() as u64
+    }
+
+    fn with_exclusive_faults(self) -> Result<Self, Error> {
+        check_probability(
+            "the sum of a gate's fault probabilities",
+            self.gate_error.plus_all(&self.stuck_at),
+        )?;
+        Ok(self)
+    }
+
+    /// Zero at the working precision.
+    pub(crate) fn zero(&self) -> T {
+        let of_inputs = self.inputs.iter().filter_map(|input| match &input.0 {
+            Source::Independent(probability) => Some(probability),
+            Source::Law(law) => law.stimulated.first(),
+            Source::Count(_) => None,
+        });
+        let given = of_inputs.chain(&self.stuck_at).chain([&self.gate_error, &self.wire_noise]);
+        given.max_by_key(|value| value.precision()).unwrap_or(&self.gate_error).integer_like(0)
+    }
+
+    /// What the faults do to a gate's output, if it inverts a 0 and a 1 with these probabilities.
+    pub(crate) fn faults(&self, inverts: [&T; 2]) -> Channel<T> {
+        let flips = |ideal: usize| self.zero().plus(inverts[ideal]).plus(&self.stuck_at[1 - ideal]);
+        Channel::new(flips(0), flips(1))
+    }
+
+    pub(crate) fn own_faults(&self) -> Channel<T> {
+        self.faults([&self.gate_error; 2])
+    }
+
+    pub(crate) fn wire_channel(&self) -> Channel<T> {
+        let noise = self.zero().plus(&self.wire_noise);
+        Channel::new(noise.clone(), noise)
+    }
+
+    /// The value that a layer, counted from 0, should put out.
+    pub(crate) fn value_after(&self, layer: usize) -> bool {
+        let first =
+            self.gate.output(self.inputs.iter().filter(|input| input.value(self.wires)).count());
+        first == layer.is_multiple_of(self.gate.layers_per_stage())
+    }
+
+    /// Holds plain multiply-adds against the budget. Those of other scalars cost more.
+    pub(crate) fn check_work(&self, operations: f64) -> Result<(), Error> {
+        const SLOW_SCALAR: f64 = 500.0;
+        let needed = match self.zero().precision() {
+            _ if T::is_wide() => operations,
+            Some(_) => operations * SLOW_SCALAR,
+            // Exact numbers grow with every gate.
+            None => operations * SLOW_SCALAR * self.gates() as f64,
+        };
+        let budget = self.options.work_budget;
+        if needed <= budget as f64 { Ok(()) } else { Err(Error::WorkBudget { needed, budget }) }
+    }
+}
+
+pub(crate) fn check_bundle(wires: usize) -> Result<(), Error> {
+    if (1..=MAX_BUNDLE).contains(&wires) { Ok(()) } else { Err(Error::BundleSize { wires }) }
+}

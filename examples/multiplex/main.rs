@@ -1,0 +1,99 @@
+//! Von Neumann multiplexing, solved exactly (Norman et al.; Han et al. 2005).
+
+mod figures;
+mod flags;
+
+use std::process::ExitCode;
+
+use multiplex_dtmc::{Design, Formula, Level, Measure, Unit, von_neumann_threshold};
+use nanorel_examples::{Outcome, ProgressBar, Results};
+
+use crate::flags::Flags;
+
+fn main() -> ExitCode {
+    nanorel_examples::run(|flags: Flags| {
+        let (results, bar) = (flags.common.start()?, ProgressBar::default());
+        let (unit, level) = (flags.unit(bar.monitor())?, flags.level()?);
+        if let Some(path) = &flags.prism {
+            let failed = |error| format!("cannot write {}: {error}", path.display());
+            std::fs::write(path, unit.to_prism()).map_err(failed)?;
+        }
+
+        let law = unit.output()?;
+        results.text("gates", unit.gates())?;
+        law.wrong().take(1).try_for_each(|none| results.number("none_wrong", none, ""))?;
+        for (name, measure) in [
+            ("below_tenth", Measure::Right(Level::below(0.1)?)),
+            ("above_tenth", Measure::Failure(Level::at_most(0.1)?)),
+            ("mean_wrong", Measure::WrongShare),
+            ("right", Measure::Right(level)),
+            ("undecided", Measure::Undecided(level)),
+            ("wrong", Measure::Wrong(level)),
+            ("failure", Measure::Failure(level)),
+        ] {
+            results.number(name, law.measure(measure), "")?;
+        }
+        let normal = unit.normal_approximation()[unit.depth() - 1];
+        results.number("normal_failure", normal.measure(Measure::Failure(level)), "")?;
+
+        further_questions(&unit, level, &flags, &results)?;
+        if flags.law {
+            results.row(&["wrong_wires", "probability"])?;
+            law.wrong()
+                .enumerate()
+                .try_for_each(|(k, p)| results.row(&[k.to_string(), results.format(p)]))?;
+        }
+        flags.common.plots.as_deref().map_or(Ok(()), |folder| figures::draw(folder, &law, normal))
+    })
+}
+
+fn further_questions(unit: &Unit, level: Level, flags: &Flags, results: &Results) -> Outcome {
+    if let Some(highest) = flags.gate_error_max {
+        let (errors, right) = (flags.gate_error..=highest, Measure::Right(level));
+        let chosen = unit.extremes_gate_by_gate(errors.clone(), right)?;
+        results.number("worst", chosen.least, "")?;
+        results.number("best", chosen.greatest, "")?;
+        let common = unit.extremes_common(errors, right)?;
+        results.number("worst_common", common.least.value, "")?;
+        results.number("best_common", common.greatest.value, "")?;
+    }
+    if let Some(target) = flags.cheapest {
+        let Design { wires, stages, gates, failure, .. } = unit.cheapest(level, target)?;
+        results.text("cheapest_bundle", wires)?;
+        results.text("cheapest_restorative", stages)?;
+        results.text("cheapest_gates", gates)?;
+        results.number("cheapest_failure", failure, "")?;
+    }
+    if let Some(target) = flags.tolerable {
+        results.number(
+            "tolerable_gate_error",
+            unit.largest_gate_error(level, target)?.gate_error,
+            "",
+        )?;
+    }
+    if flags.long_run {
+        results.text("stationary_peaks", format!("{:?}", unit.stationary_law()?.value.peaks()))?;
+        results.number(
+            "stages_until_failure",
+            unit.mean_stages_kept(Measure::Failure(level))?.value,
+            "",
+        )?;
+        results.number(
+            "stages_until_wrong",
+            unit.mean_stages_kept(Measure::Wrong(level))?.value,
+            "",
+        )?;
+    }
+    if flags.thresholds {
+        let nands = (2..=5).map(|inputs| (format!("nand{inputs}"), Formula::nand(inputs)));
+        for (name, formula) in nands.chain([("majority3".into(), Formula::majority(3))]) {
+            results.number(
+                format!("threshold({name})"),
+                formula?.noise_threshold().unwrap_or(0.0),
+                "",
+            )?;
+        }
+        results.number("threshold(von_neumann)", von_neumann_threshold().gate_error, "")?;
+    }
+    Ok(())
+}
