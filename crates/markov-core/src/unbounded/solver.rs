@@ -197,7 +197,8 @@ impl<T: Scalar, F> Solver<'_, T, F> {
     fn fronts(&self, limit: f64) -> Result<Option<Way<T, F>>, Error> {
         let (generator, options) = (self.block.to_generator(), self.plan.options);
         // That is the outside, or in a closed block a state as good as any.
-        let (order, cost) = EliminationOrder::with_cost(&generator, &[generator.states() - 1])?;
+        let (order, cost) =
+            EliminationOrder::with_cost(&generator, &[generator.states() - 1], limit)?;
         if cost as f64 > limit {
             return Ok(None);
         }

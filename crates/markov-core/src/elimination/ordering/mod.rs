@@ -36,20 +36,24 @@ impl EliminationOrder {
         generator: &Generator<T>,
         kept: &[usize],
     ) -> Result<Self, Error> {
-        Self::with_cost(generator, kept).map(|(order, _)| order)
+        Self::with_cost(generator, kept, f64::INFINITY).map(|(order, _)| order)
     }
 
     /// The same, with about the time that it will take, in multiply-adds.
+    ///
+    /// An order that costs more than `limit` is of no use, so a far dearer one is not improved.
     pub(crate) fn with_cost<T: Scalar>(
         generator: &Generator<T>,
         kept: &[usize],
+        limit: f64,
     ) -> Result<(Self, u64), Error> {
         let states = generator.states();
         let is_kept = StateSet::new(states, kept.iter().copied())?;
         let graph = undirected(states, generator.ends(), &is_kept)?;
         let plan = |sequence: Vec<u32>| symbolic::blocks(&graph, &sequence, kept.len() + 1);
         let mut best = plan(nested_dissection(&graph));
-        if best.1 > WORTH_A_SECOND_TRY * graph.columns.len() as u64 {
+        if best.1 > WORTH_A_SECOND_TRY * graph.columns.len() as u64 && best.1 as f64 <= 3.0 * limit
+        {
             best =
                 std::cmp::min_by_key(best, plan(approximate_minimum_degree(&graph)), |plan| plan.1);
         }
