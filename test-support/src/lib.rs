@@ -36,6 +36,12 @@ pub fn random_grid(seed: u64, rows: usize, columns: usize, decades: i64, zeros: 
         .unwrap()
 }
 
+/// A path in the folder of public files that `NANOREL_CORPUS` names.
+pub fn corpus(part: &str) -> std::path::PathBuf {
+    std::path::Path::new(&std::env::var_os("NANOREL_CORPUS").expect("NANOREL_CORPUS is set"))
+        .join(part)
+}
+
 /// Parses a number.
 pub fn wide(text: &str) -> Wide {
     text.parse().unwrap()

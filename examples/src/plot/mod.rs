@@ -1,5 +1,6 @@
 //! SVG figures.
 
+mod drawing;
 mod heat_map;
 mod lines;
 
@@ -8,6 +9,7 @@ use std::path::Path;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+pub use drawing::Drawing;
 pub use heat_map::HeatMap;
 pub use lines::{Lines, Points};
 

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub use table::{NumberTable, TableRow};
+pub use table::{NumberTable, TableRow, number, split};
 
 /// Why a file could not be read: the file, the line if there is one, and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -154,6 +154,11 @@ impl Text {
     /// The file's path, or the name given to the text.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The whole text, whose lines end in LF.
+    pub fn as_str(&self) -> &str {
+        &self.content
     }
 
     /// The lines that are not blank, with their numbers from 1.

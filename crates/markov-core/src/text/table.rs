@@ -244,10 +244,16 @@ fn separator(text: &Text) -> char {
     SEPARATORS.into_iter().rev().max_by_key(|&separator| numbers_found(separator)).unwrap_or(',')
 }
 
-/// The trimmed fields of one line.
-fn split(content: &str, separator: char) -> Vec<Cow<'_, str>> {
+/// The trimmed fields of one line, which may be quoted. A space stands for any white space.
+pub fn split(content: &str, separator: char) -> Vec<Cow<'_, str>> {
     if separator == ' ' {
-        return content.split_whitespace().map(|field| field.trim_matches('"').into()).collect();
+        // Every other piece lies between quotes, and is one field whatever it holds.
+        let pieces = content.split('"').enumerate();
+        let fields = pieces.flat_map(|(k, piece)| {
+            let words = (k % 2 == 0).then(|| piece.split_whitespace());
+            words.into_iter().flatten().chain((k % 2 == 1).then_some(piece.trim()))
+        });
+        return fields.map(Cow::from).collect();
     }
     if content.contains('"') {
         let mut reader = csv::ReaderBuilder::new()
@@ -264,7 +270,8 @@ fn split(content: &str, separator: char) -> Vec<Cow<'_, str>> {
     content.split(separator).map(|field| field.trim().into()).collect()
 }
 
-fn number(field: &str) -> Option<Wide> {
+/// A number whose decimal mark is a point or a comma.
+pub fn number(field: &str) -> Option<Wide> {
     let plain = || field.replace(',', ".").replace(MINUS_SIGN, "-");
     if field.contains([',', MINUS_SIGN]) { plain().parse().ok() } else { field.parse().ok() }
 }

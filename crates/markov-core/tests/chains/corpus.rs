@@ -6,14 +6,10 @@ use std::path::{Path, PathBuf};
 use markov_core::files::{AnyChain, ReadErrorKind, Valuations};
 use markov_core::text::Text;
 use markov_core::{Chain, Ctmc, Dtmc, Time, TransientMethod, UnboundedMethod, Wide};
-use test_support::{assert_close, wide};
+use test_support::{assert_close, corpus, wide};
 
 use crate::files::round_trips;
 use crate::models::tuned;
-
-fn corpus(part: &str) -> PathBuf {
-    Path::new(&std::env::var_os("NANOREL_CORPUS").expect("NANOREL_CORPUS is set")).join(part)
-}
 
 fn answer<K: Time>(chain: &Chain<K>, query: &str) -> Wide {
     let time = |word: &str| word.parse::<K::Instant>().ok().unwrap();

@@ -41,7 +41,7 @@ impl EliminationOrder {
 
     /// The same, with about the time that it will take, in multiply-adds.
     ///
-    /// An order that costs more than `limit` is of no use, so a far dearer one is not improved.
+    /// If the first order costs more than `limit`, the caller has a quicker way than to try another.
     pub(crate) fn with_cost<T: Scalar>(
         generator: &Generator<T>,
         kept: &[usize],
@@ -52,8 +52,7 @@ impl EliminationOrder {
         let graph = undirected(states, generator.ends(), &is_kept)?;
         let plan = |sequence: Vec<u32>| symbolic::blocks(&graph, &sequence, kept.len() + 1);
         let mut best = plan(nested_dissection(&graph));
-        if best.1 > WORTH_A_SECOND_TRY * graph.columns.len() as u64 && best.1 as f64 <= 3.0 * limit
-        {
+        if best.1 > WORTH_A_SECOND_TRY * graph.columns.len() as u64 && best.1 as f64 <= limit {
             best =
                 std::cmp::min_by_key(best, plan(approximate_minimum_degree(&graph)), |plan| plan.1);
         }

@@ -1,0 +1,128 @@
+//! Why a network was refused or a computation stopped.
+
+use std::fmt::Display;
+
+use markov_core::Wide;
+use markov_core::text::ReadError;
+
+/// Why a network was refused or a computation stopped.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number is out of its range.
+    #[error("{name} is {value}, but must be {requirement}")]
+    InvalidParameter {
+        /// What it is.
+        name: &'static str,
+        /// Its value, as printed.
+        value: String,
+        /// What it must be.
+        requirement: &'static str,
+    },
+
+    /// No node has this name, nor does exactly one have it as its label.
+    #[error("there is no node {name:?}{}", if *.labelled > 1 { ", and several have it as their label; use an id" } else { "" })]
+    UnknownNode {
+        /// The name asked for.
+        name: String,
+        /// The nodes that have it as their label.
+        labelled: usize,
+    },
+
+    /// A list does not have one value for each switch.
+    #[error("{found} values were given for {expected} switches")]
+    SizeMismatch {
+        /// The values given.
+        found: usize,
+        /// The switches of the network.
+        expected: usize,
+    },
+
+    /// A file is malformed, or lacks a value that was asked of it.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+
+    /// The exact sweep would need too wide a frontier, or too much memory or work.
+    #[error(
+        "the network is too wide for the exact sweep: {cause}; estimate it with \
+         `sample_unreliability`"
+    )]
+    TooWide {
+        /// The limit that it met.
+        cause: String,
+    },
+
+    /// There are more minimal paths or cuts than the limit.
+    #[error("there are more than {limit} minimal {what}; raise the limit, or use `reliability`")]
+    TooManySets {
+        /// `"paths"` or `"cuts"`.
+        what: &'static str,
+        /// The limit.
+        limit: usize,
+    },
+
+    /// The chain of sub-states would be too large.
+    #[error(
+        "{switches} switches matter, over the {limit} of an exact lifetime; use `simulate_lifetimes`"
+    )]
+    TooManySwitches {
+        /// The switches that can affect the system.
+        switches: usize,
+        /// The most that it takes.
+        limit: usize,
+    },
+
+    /// An iteration or a simulation did not end within its limit.
+    #[error("{what} did not end within {steps} steps")]
+    Unfinished {
+        /// What was being done, and what to do instead.
+        what: &'static str,
+        /// The steps taken.
+        steps: u64,
+    },
+
+    /// A chain could not be built or solved, or the work was cancelled.
+    #[error(transparent)]
+    Chain(#[from] markov_core::Error),
+}
+
+impl Error {
+    pub(crate) fn parameter(
+        name: &'static str,
+        value: impl Display,
+        requirement: &'static str,
+    ) -> Self {
+        Self::InvalidParameter { name, value: value.to_string(), requirement }
+    }
+}
+
+/// Beyond this many powers of two, a product over a large network could leave the range.
+const EXTREME: u64 = 1 << 26;
+
+/// Refuses what cannot be a rate or a time.
+pub(crate) fn check_amount(name: &'static str, value: impl Into<Wide>) -> Result<Wide, Error> {
+    match value.into() {
+        value if !(Wide::ZERO..Wide::INFINITY).contains(&value) => {
+            Err(Error::parameter(name, value, "finite and not negative"))
+        }
+        value if value.to_parts().1.unsigned_abs() > EXTREME => {
+            Err(Error::parameter(name, value, "zero, or within 1e±20000000"))
+        }
+        value => Ok(value.abs()),
+    }
+}
+
+pub(crate) fn check_probability(name: &'static str, value: impl Into<Wide>) -> Result<Wide, Error> {
+    match value.into() {
+        value if (Wide::ZERO..=Wide::ONE).contains(&value) => check_amount(name, value),
+        value => Err(Error::parameter(name, value, "from 0 to 1")),
+    }
+}
+
+pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<f64, Error> {
+    if value.is_normal() && value > 0.0 {
+        Ok(value)
+    } else {
+        Err(Error::parameter(name, value, "finite and positive"))
+    }
+}

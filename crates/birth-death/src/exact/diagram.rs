@@ -1,0 +1,152 @@
+//! A sweep that is recorded, to be evaluated many times.
+
+use std::fmt;
+
+use markov_core::Wide;
+
+use super::sweep::{Arcs, FAILS, Masses, WORKS};
+use crate::error::check_amount;
+use crate::quadrature::mean_life;
+use crate::{Chance, Error, Molecule, PerSwitch, System};
+
+/// A system as a binary decision diagram. Each question is a pass over it, in linear time.
+///
+/// # Example
+/// ```
+/// use birth_death::{Molecule, Nanocell};
+///
+/// let cell = Nanocell::example().system().compile()?;
+/// let long_run = cell.long_run(Molecule::new(1e-6, 1.0)?)?;
+/// assert_eq!(format!("{:.9}", long_run.availability.down()), "3.999984000e-18");
+/// assert_eq!(format!("{:.5}", long_run.mean_down_time), "0.33333");
+/// # Ok::<(), birth_death::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Diagram {
+    pub(crate) system: System,
+    /// The part that each level decides, and the arcs of its states.
+    pub(super) levels: Vec<(usize, Vec<Arcs>)>,
+}
+
+/// How a repairable system behaves in the long run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LongRun {
+    /// The shares of time that it is up and down.
+    pub availability: Chance,
+    /// Its failures in a unit of time.
+    pub failure_frequency: Wide,
+    /// The mean length of a period up: infinite if it stays up, and zero if it stays down.
+    pub mean_up_time: Wide,
+    /// The mean length of a period down, likewise.
+    pub mean_down_time: Wide,
+}
+
+impl System {
+    /// Records the sweep of [`reliability`](Self::reliability), at 8 bytes for each state.
+    ///
+    /// # Errors
+    /// [`Error::TooWide`], or [`Error::Chain`] for a cancellation.
+    pub fn compile(&self) -> Result<Diagram, Error> {
+        let mut levels = Vec::new();
+        self.sweep(|level, arcs, _| {
+            levels.push((level.part, arcs.to_vec()));
+            size_of_val(arcs) as u64
+        })?;
+        if let Some((_, last)) = levels.last_mut() {
+            let end = if self.works_at_the_end() { WORKS } else { FAILS };
+            last.as_flattened_mut()
+                .iter_mut()
+                .filter(|arc| **arc < WORKS)
+                .for_each(|arc| *arc = end);
+        }
+        Ok(Diagram { system: self.clone(), levels })
+    }
+}
+
+impl Diagram {
+    /// The states of all its levels.
+    pub fn states(&self) -> usize {
+        self.levels.iter().map(|(_, arcs)| arcs.len()).sum()
+    }
+
+    /// The probabilities that the system works and that it does not.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`].
+    pub fn reliability(&self, chances: impl PerSwitch<Chance>) -> Result<Chance, Error> {
+        Ok(self.evaluate(self.system.each(chances)?))
+    }
+
+    /// Its availability at a time, if every switch starts up and is repaired on its own.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`], or [`Error::InvalidParameter`] for the time.
+    pub fn availability_at(
+        &self,
+        molecules: impl PerSwitch<Molecule>,
+        time: impl Into<Wide>,
+    ) -> Result<Chance, Error> {
+        let time = check_amount("the time", time)?;
+        Ok(self
+            .evaluate(self.system.each(molecules)?.iter().map(|each| each.after(time)).collect()))
+    }
+
+    /// Its availability, failure frequency and mean periods in the long run.
+    ///
+    /// # Errors
+    /// As for [`importance`](Self::importance).
+    pub fn long_run(&self, molecules: impl PerSwitch<Molecule>) -> Result<LongRun, Error> {
+        let molecules = self.system.each(molecules)?;
+        let chances: Vec<Chance> = molecules.iter().map(|each| each.long_run()).collect();
+        // The system fails when a switch fails that it hangs on.
+        let switches = self.importance(&chances)?.into_iter().zip(&molecules).zip(&chances);
+        let frequency: Wide = switches
+            .map(|((importance, molecule), chance)| {
+                importance.birnbaum * chance.up * molecule.failure
+            })
+            .sum();
+        let availability = self.evaluate(chances);
+        let period = |share: Wide| if share.is_zero() { share } else { share / frequency };
+        Ok(LongRun {
+            availability,
+            failure_frequency: frequency,
+            mean_up_time: period(availability.up),
+            mean_down_time: period(availability.down),
+        })
+    }
+
+    /// The mean time to failure if nothing is repaired: the integral of the reliability.
+    ///
+    /// The repair rates are ignored. It takes a few hundred evaluations, and is good to 12 digits.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`]; [`Error::Unfinished`] for rates thousands of decades apart.
+    pub fn mean_life_without_repair(
+        &self,
+        molecules: impl PerSwitch<Molecule>,
+    ) -> Result<Wide, Error> {
+        mean_life(&self.system.each(molecules)?, |chances| self.evaluate(chances).up)
+    }
+
+    fn evaluate(&self, chances: Vec<Chance>) -> Chance {
+        let (chances, mut masses) = (self.system.reduced.chances(chances), Masses::new());
+        for (level, (part, arcs)) in self.levels.iter().enumerate() {
+            masses.advance(arcs, self.width(level + 1), chances[*part]);
+        }
+        masses.outcome(self.system.works_at_the_end())
+    }
+
+    pub(super) fn width(&self, level: usize) -> usize {
+        self.levels.get(level).map_or(0, |(_, arcs)| arcs.len())
+    }
+}
+
+impl fmt::Debug for Diagram {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Diagram")
+            .field("levels", &self.levels.len())
+            .field("states", &self.states())
+            .finish()
+    }
+}

@@ -1,0 +1,60 @@
+//! Birth-death chains, and the reliability of repairable networks and nanocells.
+//!
+//! A nanocell is a random network of molecular switches that fail and recover (Kumawat et al.
+//! 2014). So is a grid or a backbone. This crate finds exactly how likely such a network is to be
+//! cut, with full relative accuracy however rare that is, and samples where it is too wide.
+//!
+//! # Example
+//! ```
+//! use birth_death::{Chance, Network};
+//!
+//! let bridge = Network::undirected([("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")]);
+//! let link = bridge.between("s", "t")?.reliability(Chance::down_with(1e-200)?)?;
+//! assert_eq!(format!("{:.6}", link.down()), "2.000000e-400");
+//! # Ok::<(), birth_death::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | describe a network, read one, or draw one at random | [`Network`], [`Network::read`], [`Nanocell`] |
+//! | say what must be connected | [`Network::between`], [`Network::connecting`], which give a [`System`] |
+//! | describe its switches | [`Chance`], [`Molecule`], [`Ageing`] |
+//! | get reliability and unreliability exactly | [`System::reliability`] |
+//! | evaluate many times; get availability, failure frequency and importance | [`System::compile`], [`Diagram`] |
+//! | sample a network that is too wide | [`System::sample_unreliability`] |
+//! | list minimal paths and cuts, and get their bounds | [`System::minimal_paths`], [`System::minimal_cuts`], [`MinimalSets`] |
+//! | get the time to first failure | [`System::lifetime`], [`Diagram::mean_life_without_repair`], [`System::simulate_lifetimes`] |
+//! | run the paper's walk | [`System::walk`], [`Diagram::success_ratio`] |
+//! | get read voltages, or a SPICE deck | [`Circuit`] |
+//! | solve a chain on a line, or a k-out-of-n system | [`BirthDeath`], [`KOutOfN`] |
+
+mod chain;
+mod circuit;
+mod error;
+mod exact;
+mod files;
+mod lifetime;
+mod nanocell;
+mod network;
+mod quadrature;
+mod reduction;
+mod redundancy;
+mod sampler;
+mod sets;
+mod switch;
+mod system;
+mod walk;
+
+pub use chain::BirthDeath;
+pub use circuit::{Circuit, Conduction, Readout};
+pub use error::Error;
+pub use exact::{Diagram, Importance, LongRun};
+pub use lifetime::Lifetime;
+pub use markov_core::{self, ChainOptions, Estimate, Monitor, Sampling, Wide};
+pub use nanocell::{Nanocell, NanocellRecipe};
+pub use network::{Network, Switch};
+pub use redundancy::{KOutOfN, Repair};
+pub use sets::{Bounds, MinimalSets};
+pub use switch::{Ageing, Chance, Molecule, PerSwitch};
+pub use system::System;
+pub use walk::{Visit, WalkRule};

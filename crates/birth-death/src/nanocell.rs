@@ -1,0 +1,131 @@
+//! Nanoparticles, joined at random by molecules.
+
+use std::collections::HashMap;
+
+use markov_core::Sampling;
+use rand::RngExt;
+
+use crate::error::check_probability;
+use crate::{Error, Network, System};
+
+const MOST_PARTICLES: usize = 1_000_000;
+/// No two particles are closer than this share of their mean spacing.
+const DIAMETER: f64 = 0.6;
+
+/// How a random nanocell is made. Start from `default()` and change what matters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NanocellRecipe {
+    /// Particles, dropped at random into a square without overlap. Default: 30; at most a million.
+    pub particles: usize,
+    /// The longest molecule, in mean spacings of the particles. Default: 1.45; at most 5.
+    pub reach: f64,
+    /// The probability that a molecule joins two particles within reach. Default: 0.9.
+    pub coverage: f64,
+    /// The nearest particles that each of the two leads touches, by a molecule. Default: 3.
+    pub contacts: usize,
+}
+
+impl Default for NanocellRecipe {
+    fn default() -> Self {
+        Self { particles: 30, reach: 1.45, coverage: 0.9, contacts: 3 }
+    }
+}
+
+/// A network of molecules with an input and an output, laid out in the unit square.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Nanocell {
+    /// Its first two nodes are the input and the output.
+    network: Network,
+    positions: Vec<[f64; 2]>,
+}
+
+impl Nanocell {
+    /// The example of Kumawat et al. (2014): five molecules from `A` to `D`.
+    pub fn example() -> Self {
+        let mut network = Network::default();
+        ["A", "D", "B", "C"].into_iter().for_each(|name| _ = network.add_node(name));
+        let molecules = [("A", "B"), ("A", "C"), ("A", "D"), ("B", "D"), ("C", "D")];
+        molecules.into_iter().for_each(|(from, to)| _ = network.add_edge(from, to));
+        Self { network, positions: vec![[0.0, 0.5], [1.0, 0.5], [0.5, 0.9], [0.5, 0.1]] }
+    }
+
+    /// A random cell with leads `in` and `out` on opposite sides. They may not be connected.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for a recipe out of range.
+    pub fn random(recipe: &NanocellRecipe, seed: u64) -> Result<Self, Error> {
+        let NanocellRecipe { particles, reach, coverage, contacts } = *recipe;
+        check_probability("the coverage", coverage)?;
+        if !(1..=MOST_PARTICLES).contains(&particles) {
+            return Err(Error::parameter(
+                "the number of particles",
+                particles,
+                "from 1 to 1000000",
+            ));
+        } else if !(0.0..=5.0).contains(&reach) {
+            return Err(Error::parameter("the reach", reach, "from 0 to 5"));
+        }
+        let (stream, spacing) = (&mut Sampling::stream(seed, 0), (particles as f64).sqrt().recip());
+        let mut cell = Self {
+            network: Network::default(),
+            positions: vec![[-spacing / 2.0, 0.5], [1.0 + spacing / 2.0, 0.5]],
+        };
+        let name = |node: usize| {
+            ["in", "out"].get(node).map_or_else(|| (node - 2).to_string(), |&lead| lead.into())
+        };
+        (0..particles + 2).for_each(|node| _ = cell.network.add_node(name(node)));
+        // Particles by the square that they lie in, so that only nine squares need a look.
+        let mut squares: HashMap<[i64; 2], Vec<usize>> = HashMap::new();
+        while cell.positions.len() < particles + 2 {
+            let (node, position) =
+                (cell.positions.len(), [stream.random::<f64>(), stream.random()]);
+            let [x, y] = position.map(|at| (at / (spacing * reach.max(DIAMETER))) as i64);
+            let around = (x - 1..=x + 1).flat_map(|x| (y - 1..=y + 1).map(move |y| [x, y]));
+            let near = around.filter_map(|square| squares.get(&square)).flatten();
+            let near: Vec<(usize, f64)> = near
+                .map(|&other| (other, distance(position, cell.positions[other]) / spacing))
+                .collect();
+            if near.iter().all(|&(_, gap)| gap >= DIAMETER) {
+                for (other, _) in near
+                    .into_iter()
+                    .filter(|&(_, gap)| gap <= reach && stream.random_bool(coverage))
+                {
+                    cell.network.add_edge(name(other), name(node));
+                }
+                squares.entry([x, y]).or_default().push(node);
+                cell.positions.push(position);
+            }
+        }
+        for lead in 0..2 {
+            let (mut nearest, gap) = (Vec::from_iter(2..particles + 2), |node: usize| {
+                distance(cell.positions[lead], cell.positions[node])
+            });
+            nearest.sort_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+            nearest
+                .into_iter()
+                .take(contacts)
+                .for_each(|node| _ = cell.network.add_edge(name(lead), name(node)));
+        }
+        Ok(cell)
+    }
+
+    /// Its network, whose edges are the molecules.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// Where each node lies.
+    pub fn positions(&self) -> &[[f64; 2]] {
+        &self.positions
+    }
+
+    /// The system that works while molecules that are on join the input to the output.
+    pub fn system(&self) -> System {
+        System::new(self.network.clone(), vec![0, 1])
+    }
+}
+
+fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
+    ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
+}

@@ -1,0 +1,54 @@
+//! The integral of a reliability over time.
+
+use markov_core::Wide;
+use rayon::prelude::*;
+
+use crate::{Chance, Error, Molecule};
+
+const MOST_POINTS: usize = 200_000;
+/// Halving the step squares the error, so agreement to this leaves only rounding.
+const AGREEMENT: f64 = 1e-9;
+
+/// Integrates `reliability`, which is coherent in its switches, as they fail for good.
+///
+/// The trapezoid rule converges geometrically after `t = exp(u - exp(-u))`, which suits any spread
+/// of the rates. A coherent system of exponential lives has no second wind, so the sum may stop
+/// once the reliability is negligible.
+pub(crate) fn mean_life(
+    molecules: &[Molecule],
+    reliability: impl Fn(Vec<Chance>) -> Wide + Sync,
+) -> Result<Wide, Error> {
+    let unrepaired =
+        || molecules.iter().map(|&molecule| Molecule { repair: Wide::ZERO, ..molecule });
+    if !reliability(unrepaired().map(Molecule::long_run).collect()).is_zero() {
+        return Ok(Wide::INFINITY);
+    } else if reliability(vec![Chance::UP; molecules.len()]).is_zero() {
+        return Ok(Wide::ZERO);
+    }
+    let unit = molecules.iter().map(|molecule| molecule.failure).sum::<Wide>().recip();
+    let at = |u: f64| {
+        let time = unit * Wide::from(u - (-u).exp()).exp();
+        let survival = reliability(unrepaired().map(|molecule| molecule.after(time)).collect());
+        (survival, survival * time * (1.0 + (-u).exp()))
+    };
+    let unfinished =
+        Error::Unfinished { what: "the integral of the reliability", steps: MOST_POINTS as u64 };
+    let (first, mut step, mut sum, mut points) = (-4.0, 0.5, Wide::ZERO, 0);
+    for (survival, term) in (0..MOST_POINTS).map(|k| at(first + step * k as f64)) {
+        (sum, points) = (sum + term, points + 1);
+        if survival < Wide::from(1e-20) {
+            break;
+        }
+    }
+    while 2 * points <= MOST_POINTS {
+        let between: Vec<Wide> =
+            (0..points).into_par_iter().map(|k| at(first + step * (k as f64 + 0.5)).1).collect();
+        let added: Wide = between.iter().sum();
+        let is_settled = added.relative_error(sum) < AGREEMENT;
+        (sum, step, points) = (sum + added, step / 2.0, 2 * points);
+        if is_settled {
+            return Ok(sum * step);
+        }
+    }
+    Err(unfinished)
+}

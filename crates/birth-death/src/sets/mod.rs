@@ -1,0 +1,130 @@
+//! Minimal paths and cuts, and what follows from them.
+
+mod cuts;
+mod paths;
+mod union;
+
+use markov_core::Wide;
+
+use crate::quadrature::mean_life;
+use crate::{Chance, Error, Molecule, PerSwitch, System};
+
+/// All the minimal paths and cuts of a system, each as rising switch numbers.
+///
+/// # Example
+/// ```
+/// use birth_death::{Chance, Nanocell};
+///
+/// let sets = Nanocell::example().system().minimal_sets(1000)?;
+/// let bounds = sets.reliability_bounds(Chance::up_with(0.9)?)?;
+/// assert_eq!((sets.paths().len(), sets.cuts().len()), (3, 4));
+/// assert_eq!(format!("{:.6} {:.6}", bounds.lower.up(), bounds.upper.up()), "0.996006 0.996390");
+/// # Ok::<(), birth_death::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct MinimalSets {
+    system: System,
+    paths: Vec<Vec<usize>>,
+    cuts: Vec<Vec<usize>>,
+}
+
+/// The bounds of Kumawat et al. (2014), which treat the cuts, or the paths, as independent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bounds<V> {
+    /// From the cuts: the system is at least this good.
+    pub lower: V,
+    /// From the paths: it is at most this good.
+    pub upper: V,
+}
+
+fn at_most(
+    what: &'static str,
+    limit: usize,
+    sets: impl Iterator<Item = Vec<usize>>,
+) -> Result<Vec<Vec<usize>>, Error> {
+    let sets: Vec<_> = sets.take(limit.saturating_add(1)).collect();
+    if sets.len() <= limit { Ok(sets) } else { Err(Error::TooManySets { what, limit }) }
+}
+
+impl System {
+    /// Lists the minimal paths and cuts, if there are at most `limit` of each.
+    ///
+    /// # Errors
+    /// [`Error::TooManySets`].
+    pub fn minimal_sets(&self, limit: usize) -> Result<MinimalSets, Error> {
+        let (paths, cuts) = (
+            at_most("paths", limit, self.minimal_paths())?,
+            at_most("cuts", limit, self.minimal_cuts())?,
+        );
+        Ok(MinimalSets { system: self.clone(), paths, cuts })
+    }
+}
+
+impl MinimalSets {
+    /// The least sets of switches that make the system work if they are up.
+    pub fn paths(&self) -> &[Vec<usize>] {
+        &self.paths
+    }
+
+    /// The least sets of switches that make it fail if they are down.
+    pub fn cuts(&self) -> &[Vec<usize>] {
+        &self.cuts
+    }
+
+    /// Bounds on the reliability (eqs. 32 and 33). With the chances of [`Molecule::at`] or
+    /// [`Molecule::long_run`], they bound the availability.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`].
+    pub fn reliability_bounds(
+        &self,
+        chances: impl PerSwitch<Chance>,
+    ) -> Result<Bounds<Chance>, Error> {
+        let chances = self.system.each(chances)?;
+        Ok(Bounds { lower: self.by_cuts(&chances), upper: self.by_paths(&chances) })
+    }
+
+    /// Bounds on the mean life if nothing is repaired (eqs. 34 and 35, which otherwise diverge).
+    ///
+    /// # Errors
+    /// As for [`Diagram::mean_life_without_repair`](crate::Diagram::mean_life_without_repair).
+    pub fn mean_life_bounds(
+        &self,
+        molecules: impl PerSwitch<Molecule>,
+    ) -> Result<Bounds<Wide>, Error> {
+        let molecules = self.system.each(molecules)?;
+        let lower = mean_life(&molecules, |chances| self.by_cuts(&chances).up)?;
+        Ok(Bounds { lower, upper: mean_life(&molecules, |chances| self.by_paths(&chances).up)? })
+    }
+
+    /// For each switch, the exact probability that a minimal cut with it is down, given that the
+    /// system is. It is 0 if the system cannot fail.
+    ///
+    /// # Errors
+    /// Those of [`System::reliability`]; [`Error::Chain`] for the memory budget.
+    pub fn fussell_vesely(&self, chances: impl PerSwitch<Chance>) -> Result<Vec<Wide>, Error> {
+        let chances = self.system.each(chances)?;
+        let unreliability = self.system.reliability(&chances)?.down;
+        let share = |switch: usize| {
+            let with_it = self.cuts.iter().filter(|cut| cut.contains(&switch));
+            let any = union::any_down(with_it, &chances, &self.system.options)?;
+            Ok(if any.is_zero() { any } else { (any / unreliability).min(Wide::ONE) })
+        };
+        (0..chances.len()).map(share).collect()
+    }
+
+    fn by_cuts(&self, chances: &[Chance]) -> Chance {
+        let cut = |cut: &Vec<usize>| {
+            cut.iter().map(|&switch| chances[switch]).fold(Chance::DOWN, Chance::in_parallel)
+        };
+        self.cuts.iter().map(cut).fold(Chance::UP, Chance::in_series)
+    }
+
+    fn by_paths(&self, chances: &[Chance]) -> Chance {
+        let path = |path: &Vec<usize>| {
+            path.iter().map(|&switch| chances[switch]).fold(Chance::UP, Chance::in_series)
+        };
+        self.paths.iter().map(path).fold(Chance::DOWN, Chance::in_parallel)
+    }
+}

@@ -1,0 +1,150 @@
+//! The walk over sub-states of Kumawat et al. (2014): their algorithm REAN.
+
+use markov_core::{Sampling, Stream, Wide};
+use rand::RngExt;
+
+use crate::error::check_probability;
+use crate::lifetime::exponential;
+use crate::{Chance, Diagram, Error, System};
+
+/// How a walk chooses to fail a random switch, to repair one, or to stay.
+///
+/// It counts steps, not time, so its success ratio is not the physical availability.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct WalkRule(Rule);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Rule {
+    Constant(f64),
+    /// The means for failing and for repairing.
+    Random(f64, f64),
+}
+
+/// One step of a walk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Visit {
+    /// The switch that has just flipped, if one has. These spell out the sequence of sub-states.
+    pub flipped: Option<usize>,
+    /// The number of switches that are down.
+    pub level: usize,
+    /// Whether the system works.
+    pub works: bool,
+}
+
+impl WalkRule {
+    /// Each step fails a switch with this probability, and otherwise repairs one (their Table I).
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] unless it is from 0 to 1.
+    pub fn constant(failure_probability: f64) -> Result<Self, Error> {
+        check_probability("the failure probability", failure_probability)?;
+        Ok(Self(Rule::Constant(failure_probability)))
+    }
+
+    /// Each step draws `pf` and `pr` exponentially with these means, until they sum to at most 1.
+    /// The largest of `pf`, `pr` and the rest then decides (their Algorithm 1).
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] unless both are from `1e-6` to 10.
+    pub fn random(mean_failure: f64, mean_repair: f64) -> Result<Self, Error> {
+        match [mean_failure, mean_repair].into_iter().find(|mean| !(1e-6..=10.0).contains(mean)) {
+            Some(mean) => Err(Error::parameter("a mean of the walk", mean, "from 1e-6 to 10")),
+            None => Ok(Self(Rule::Random(mean_failure, mean_repair))),
+        }
+    }
+
+    /// Whether to fail a switch or to repair one, unless the walk stays.
+    fn draw(self, stream: &mut Stream) -> Option<bool> {
+        match self.0 {
+            Rule::Constant(failure) => Some(stream.random::<f64>() < failure),
+            Rule::Random(failure, repair) => loop {
+                let (pf, pr) = (failure * exponential(stream), repair * exponential(stream));
+                if pf + pr <= 1.0 {
+                    break (1.0 - pf - pr <= pf.max(pr)).then_some(pf >= pr);
+                }
+            },
+        }
+    }
+
+    /// In proportion to the chances of failing and of repairing in one step.
+    fn odds(self) -> (Wide, Wide) {
+        // With the loser at `y`, the winner lies between max(y, (1 - y)/2) and 1 - y.
+        let wins = |own: f64, other: f64| {
+            let piece = |(from, to): (f64, f64), offset: f64, slope: f64| {
+                let decay = other.recip() + slope / own;
+                let length = if decay == 0.0 {
+                    (to - from).into()
+                } else {
+                    Wide::from(-decay * (to - from)).exp_m1() / -decay
+                };
+                Wide::from(-offset / own - decay * from).exp() * length
+            };
+            (piece((0.0, 1.0 / 3.0), 0.5, -0.5) + piece((1.0 / 3.0, 0.5), 0.0, 1.0)
+                - piece((0.0, 0.5), 1.0, -1.0))
+                / other
+        };
+        match self.0 {
+            Rule::Constant(failure) => (failure.into(), (1.0 - failure).into()),
+            Rule::Random(failure, repair) => (wins(failure, repair), wins(repair, failure)),
+        }
+    }
+}
+
+impl System {
+    /// An endless walk from the sub-state with every switch up. It stays put at either end.
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Nanocell, WalkRule};
+    ///
+    /// let (cell, rule) = (Nanocell::example().system(), WalkRule::constant(0.45)?);
+    /// let successes = cell.walk(rule, 7).take(100_000).filter(|visit| visit.works).count();
+    /// assert_eq!(format!("{:.4}", cell.compile()?.success_ratio(rule)?.up()), "0.7548");
+    /// assert!((74_000..77_000).contains(&successes));
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    pub fn walk(&self, rule: WalkRule, seed: u64) -> impl Iterator<Item = Visit> {
+        let (mut stream, mut is_up) = (Sampling::stream(seed, 0), vec![true; self.switches()]);
+        // The switches that are down, and those that are up.
+        let mut sides = [Vec::new(), Vec::from_iter(0..self.switches())];
+        let first = Visit { flipped: None, level: 0, works: self.graph.works(|_| true) };
+        std::iter::successors(Some(first), move |&last| {
+            let Some(fails) =
+                rule.draw(&mut stream).filter(|&fails| !sides[usize::from(fails)].is_empty())
+            else {
+                return Some(Visit { flipped: None, ..last });
+            };
+            let from = &mut sides[usize::from(fails)];
+            let switch = from.swap_remove(stream.random_range(0..from.len() as u64) as usize);
+            sides[usize::from(!fails)].push(switch);
+            is_up[switch] = !fails;
+            // A repair cannot break the system, nor a failure mend it.
+            let works = if last.works == fails {
+                self.graph.works(|switch| is_up[switch])
+            } else {
+                last.works
+            };
+            Some(Visit { flipped: Some(switch), level: sides[0].len(), works })
+        })
+    }
+}
+
+impl Diagram {
+    /// The exact long-run share of a [`walk`](System::walk)'s steps on which the system works.
+    ///
+    /// # Errors
+    /// As for [`level_shares`](Self::level_shares).
+    pub fn success_ratio(&self, rule: WalkRule) -> Result<Chance, Error> {
+        // The level is a birth-death chain, and the sub-states of a level are equally likely.
+        let ((failure, repair), shares) = (rule.odds(), self.level_shares()?);
+        let top = shares.len() as i64 - 1;
+        let weighted = |side: fn(Chance) -> Wide| {
+            (0..)
+                .zip(&shares)
+                .map(|(j, &share)| failure.powi(j) * repair.powi(top - j) * side(share))
+                .sum()
+        };
+        Ok(Chance::from_odds(weighted(Chance::up), weighted(Chance::down)))
+    }
+}

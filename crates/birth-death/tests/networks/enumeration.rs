@@ -1,0 +1,174 @@
+//! Random multigraphs, against a list of all their sub-states.
+
+use birth_death::markov_core::Stream;
+use birth_death::{Chance, Molecule, Network, Sampling, Switch, System, Wide};
+use proptest::prelude::*;
+use rand::RngExt;
+use test_support::{assert_all_close, assert_close, seeded};
+
+/// Directed or not, with loops, parallel edges, failing nodes and up to four terminals.
+struct Case {
+    system: System,
+    chances: Vec<Chance>,
+    /// By the set of switches that are up.
+    works: Vec<bool>,
+}
+
+fn random_chance(rng: &mut Stream, is_extreme: bool) -> Chance {
+    let small = 10f64.powf(rng.random_range(if is_extreme { -60.0 } else { -2.0 }..-0.1));
+    match rng.random_range(0..20) {
+        0 => Chance::UP,
+        1 => Chance::DOWN,
+        2..5 => Chance::up_with(small).unwrap(),
+        _ => Chance::down_with(small).unwrap(),
+    }
+}
+
+impl Case {
+    fn new(seed: u64, is_extreme: bool) -> Self {
+        let rng = &mut Sampling::stream(seed, 0);
+        let (nodes, edges) = (rng.random_range(2..8usize), rng.random_range(4..14));
+        let mut network = Network::undirected(std::iter::empty::<(u8, u8)>());
+        (0..nodes).for_each(|node| _ = network.add_node(node));
+        (0..edges).for_each(|_| {
+            _ = network.add_edge(rng.random_range(0..nodes), rng.random_range(0..nodes))
+        });
+        (0..rng.random_range(0..3))
+            .for_each(|_| _ = network.let_fail(rng.random_range(0..nodes)).unwrap());
+        let network = if rng.random_bool(0.4) { network.into_directed() } else { network };
+        let terminals: Vec<usize> =
+            (0..[2, 2, 3, 4][rng.random_range(0..4)]).map(|_| rng.random_range(0..nodes)).collect();
+
+        let switches = network.switches();
+        let works = |up: usize| {
+            let alive = |node| {
+                !switches
+                    .iter()
+                    .enumerate()
+                    .any(|(k, &s)| s == Switch::Node(node) && up >> k & 1 == 0)
+            };
+            let mut reached = usize::from(alive(terminals[0])) << terminals[0];
+            for (_, a, b) in
+                network.edges().cycle().take(nodes * edges).filter(|edge| up >> edge.0 & 1 == 1)
+            {
+                for (a, b) in
+                    [(a, b), (b, a)].into_iter().take(if network.is_directed() { 1 } else { 2 })
+                {
+                    reached |= (reached >> a & usize::from(alive(b))) << b;
+                }
+            }
+            terminals.iter().all(|terminal| reached >> terminal & 1 == 1)
+        };
+        Self {
+            works: (0..1 << switches.len()).map(works).collect(),
+            chances: switches.iter().map(|_| random_chance(rng, is_extreme)).collect(),
+            system: network.connecting(&terminals).unwrap(),
+        }
+    }
+
+    /// The probability of the sub-states that pass a test, perhaps given that one switch is up.
+    fn mass(&self, given_up: Option<usize>, test: impl Fn(usize) -> bool) -> Wide {
+        let factor = |up: usize, k: usize| {
+            let chance = if given_up == Some(k) { Chance::UP } else { self.chances[k] };
+            if up >> k & 1 == 1 { chance.up() } else { chance.down() }
+        };
+        let passing = (0..self.works.len()).filter(|&up| test(up));
+        passing.map(|up| (0..self.chances.len()).map(|k| factor(up, k)).product::<Wide>()).sum()
+    }
+
+    /// The least sets that pass a test, in the form of the crate's lists.
+    fn minimal(&self, test: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
+        let members = |set: usize| (0..self.chances.len()).filter(move |k| set >> k & 1 == 1);
+        let least = (0..self.works.len())
+            .filter(|&set| test(set) && members(set).all(|k| !test(set ^ 1 << k)));
+        sorted(least.map(|set| members(set).collect()))
+    }
+}
+
+fn sorted(sets: impl Iterator<Item = Vec<usize>>) -> Vec<Vec<usize>> {
+    let mut sets: Vec<_> = sets.collect();
+    sets.sort();
+    sets
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn reliability_importance_and_levels(seed: u64, is_extreme: bool) {
+        let case = Case::new(seed, is_extreme);
+        let (Case { system, chances, works }, diagram) = (&case, case.system.compile().unwrap());
+        let (up, down) = (case.mass(None, |s| works[s]), case.mass(None, |s| !works[s]));
+        for found in [system.reliability(chances).unwrap(), diagram.reliability(chances).unwrap()] {
+            assert_all_close(&[found.up(), found.down()], &[up, down], 1e-12);
+        }
+        for (k, found) in diagram.importance(chances).unwrap().into_iter().enumerate() {
+            let birnbaum = case.mass(Some(k), |s| works[s] && !works[s & !(1 << k)]);
+            assert_close(found.birnbaum, birnbaum, 1e-12);
+            if !down.is_zero() {
+                let if_up = case.mass(Some(k), |s| !works[s]);
+                assert_close(found.risk_reduction_worth, down / if_up, 1e-12);
+                assert_close(found.risk_achievement_worth, case.mass(Some(k), |s| !works[s & !(1 << k)]) / down, 1e-12);
+                assert_close(found.criticality, birnbaum * chances[k].down() / down, 1e-12);
+            }
+        }
+        for (level, share) in diagram.level_shares().unwrap().into_iter().enumerate() {
+            let on_level = || (0..works.len()).filter(|s| s.count_ones() as usize + level == chances.len());
+            assert_close(share.up(), on_level().filter(|&s| works[s]).count() as f64 / on_level().count() as f64, 1e-14);
+        }
+    }
+
+    #[test]
+    fn paths_cuts_and_what_follows(seed: u64) {
+        let case = Case::new(seed, true);
+        let (Case { system, chances, works }, all) = (&case, case.works.len() - 1);
+        prop_assert_eq!(sorted(system.minimal_paths()), case.minimal(|s| works[s]));
+        prop_assert_eq!(sorted(system.minimal_cuts()), case.minimal(|s| !works[all ^ s]));
+        let (sets, down) = (system.minimal_sets(10_000).unwrap(), case.mass(None, |s| !works[s]));
+        let bounds = sets.reliability_bounds(chances).unwrap();
+        prop_assert!(bounds.upper.down() <= down * (1.0 + 1e-12) && down <= bounds.lower.down() * (1.0 + 1e-12));
+        for (k, found) in sets.fussell_vesely(chances).unwrap().into_iter().enumerate() {
+            let cuts = sets.cuts().iter().filter(|cut| cut.contains(&k));
+            let masks: Vec<usize> = cuts.map(|cut| cut.iter().map(|k| 1 << k).sum()).collect();
+            assert_close(found * down, case.mass(None, |s| masks.iter().any(|mask| s & mask == 0)), 1e-12);
+        }
+    }
+}
+
+#[test]
+fn the_sampler_is_unbiased_at_any_rarity() {
+    for seed in 0..300 {
+        let case = Case::new(seed, seed % 2 == 0);
+        let expected = case.mass(None, |s| !case.works[s]);
+        let found = case
+            .system
+            .sample_unreliability(&case.chances, &Sampling::new(seed, 3000))
+            .unwrap()
+            .estimate();
+        // An outcome that no sample has met may still hold a share of a few in 3000.
+        let margin = found.standard_error * 5.0 + expected * 5e-3;
+        assert!(
+            (found.value - expected).abs() <= margin,
+            "case {seed}: {found:?} against {expected}"
+        );
+    }
+}
+
+#[test]
+fn without_repair_the_chain_and_the_integral_agree() {
+    for seed in 0..60 {
+        let Case { system, chances, .. } = Case::new(seed, seed % 2 == 0);
+        let molecules: Vec<_> =
+            chances.iter().map(|chance| Molecule::new(chance.down(), 0.0).unwrap()).collect();
+        let (life, diagram) = (system.lifetime(&molecules).unwrap(), system.compile().unwrap());
+        let mean = diagram.mean_life_without_repair(&molecules).unwrap();
+        assert_close(mean, life.mean().unwrap().value, 1e-12);
+        assert_close(
+            life.failure_within(2.0).unwrap().value,
+            diagram.availability_at(&molecules, 2.0).unwrap().down(),
+            1e-12,
+        );
+        let bounds = system.minimal_sets(10_000).unwrap().mean_life_bounds(&molecules).unwrap();
+        assert!(bounds.lower <= mean * (1.0 + 1e-12) && mean <= bounds.upper * (1.0 + 1e-12));
+    }
+}
