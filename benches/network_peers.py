@@ -38,14 +38,15 @@ def solve_with_graphillion(side: int) -> float:
     from graphillion import GraphSet
 
     start = time.perf_counter()
-    # Its own choice of order needs over 20 GB for the 12 x 12 grid.
+    # Its own choice of order does worse on grids.
     GraphSet.set_universe(grid(side), traversal="as-is")
     chances = dict.fromkeys(grid(side), UP)
     print(f"reliability: {GraphSet.reliability(chances, [0, side * side - 1])}")
     return time.perf_counter() - start
 
 
-PEERS = {"RePyability": solve_with_repyability, "Graphillion": solve_with_graphillion}
+# Each with its grid. Graphillion needs minutes and over 10 GB for the larger one.
+PEERS = {"RePyability": (solve_with_repyability, 12), "Graphillion": (solve_with_graphillion, 10)}
 
 
 def time_ours(side: int) -> None:
@@ -66,20 +67,20 @@ def report(side: int, name: str, seconds: float, gigabytes: float, value: str) -
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--side", type=int, default=12)
+    parser.add_argument("--side", type=int, default=10, help="of the grid, with --only")
     parser.add_argument("--only", choices=PEERS, help="solve once with this peer")
     flags = parser.parse_args()
     if flags.only:
-        print(f"solver: {PEERS[flags.only](flags.side)}")
+        print(f"solver: {PEERS[flags.only][0](flags.side)}")
         return
 
     subprocess.run(["cargo", "build", "--quiet", "--release", "--example", "network"], check=True)
-    time_ours(flags.side)
-    for name in PEERS:
-        peer = run([sys.executable, __file__, "--side", str(flags.side), "--only", name])
+    for name, (_, side) in PEERS.items():
+        time_ours(side)
+        peer = run([sys.executable, __file__, "--side", str(side), "--only", name])
         seconds = float(peer.results["solver"])
-        report(flags.side, name, seconds, peer.peak_gigabytes, peer.results["reliability"])
-    time_ours(flags.side + 1)
+        report(side, name, seconds, peer.peak_gigabytes, peer.results["reliability"])
+    time_ours(13)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ use markov_core::{Answer, Ctmc, Wide};
 use crate::Error;
 use crate::error::{check_amount, check_probability};
 
-/// The most states that a truncation tries.
+/// About what the default memory budget holds.
 const MOST_STATES: usize = 50_000_000;
 
 /// A birth-death chain on `0..states`, which starts in 0.
@@ -33,15 +33,20 @@ impl BirthDeath {
     /// From the rates of `k → k + 1` and of `k + 1 → k`, for `k` from 0.
     ///
     /// # Errors
-    /// [`Error::Chain`] for a rate that is negative or not finite, or too many of them.
+    /// [`Error::Chain`] for a rate that is negative or not finite; [`Error::InvalidParameter`] for
+    /// over 50 million states.
     pub fn new(
         steps: impl IntoIterator<Item = (impl Into<Wide>, impl Into<Wide>)>,
     ) -> Result<Self, Error> {
-        let steps: Vec<(Wide, Wide)> = steps
-            .into_iter()
-            .take(2 * MOST_STATES)
-            .map(|(up, down)| (up.into(), down.into()))
-            .collect();
+        let steps = steps.into_iter().take(MOST_STATES).map(|(up, down)| (up.into(), down.into()));
+        let too_many = || Error::parameter("the number of states", "larger", "at most 50000000");
+        if steps.size_hint().0 == MOST_STATES {
+            return Err(too_many());
+        }
+        let steps: Vec<(Wide, Wide)> = steps.collect();
+        if steps.len() == MOST_STATES {
+            return Err(too_many());
+        }
         let rates = steps
             .iter()
             .enumerate()

@@ -86,7 +86,7 @@ impl KOutOfN {
     /// The time to its first failure.
     ///
     /// # Errors
-    /// None that a valid system can meet; the result leaves room for limits.
+    /// [`Error::Chain`] if its chain cannot be labelled.
     pub fn lifetime(&self) -> Result<Lifetime, Error> {
         Lifetime::new(self.levels.chain().clone(), self.spare + 1)
     }

@@ -170,6 +170,7 @@ fn bad_input_is_a_typed_error() {
         Chance::down_with(1.5).is_err()
             && KOutOfN::new(4, 3, Molecule::new(1.0, 1.0).unwrap(), Repair::Shared).is_err()
     );
+    assert!(BirthDeath::new(std::iter::repeat((1.0, 2.0))).is_err());
     let outcome = grid(2).between(0, 3).unwrap().reliability(&[Chance::UP]);
     assert_eq!(outcome, Err(Error::SizeMismatch { found: 1, expected: 4 }));
 }

@@ -122,9 +122,9 @@ fn the_budgets_decide_the_method() {
     let starved = method(tuned(&tight, |options| options.work_budget = 100_000));
     assert!(matches!(starved, Err(Error::NoConvergence { .. })));
 
-    assert_eq!(method(coupled(9)), Ok(Method::Iteration));
+    assert_eq!(method(coupled(11)), Ok(Method::Iteration));
     assert_eq!(
-        method(tuned(&coupled(9), |options| options.work_budget = 1)),
+        method(tuned(&coupled(11), |options| options.work_budget = 1)),
         Ok(Method::Elimination)
     );
 }
