@@ -125,6 +125,10 @@ fn availability(
     results.number("failure_frequency", long_run.failure_frequency, "")?;
     results.number("mean_up_time", long_run.mean_up_time, "")?;
     results.number("mean_down_time", long_run.mean_down_time, "")?;
+    // Without repair that is `mttf` itself, and it takes hundreds of evaluations.
+    if molecules.iter().all(|molecule| molecule.repair_rate().is_zero()) {
+        return Ok(());
+    }
     results.number("mttf_without_repair", diagram.mean_life_without_repair(molecules)?, "")
 }
 
