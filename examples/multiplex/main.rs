@@ -6,7 +6,7 @@ mod flags;
 use std::process::ExitCode;
 
 use multiplex_dtmc::{Design, Formula, Level, Measure, Unit, von_neumann_threshold};
-use nanorel_examples::{Outcome, ProgressBar, Results};
+use nanorel_examples::{Outcome, ProgressBar, Results, write_file};
 
 use crate::flags::Flags;
 
@@ -15,8 +15,7 @@ fn main() -> ExitCode {
         let (results, bar) = (flags.common.start()?, ProgressBar::default());
         let (unit, level) = (flags.unit(bar.monitor())?, flags.level()?);
         if let Some(path) = &flags.prism {
-            let failed = |error| format!("cannot write {}: {error}", path.display());
-            std::fs::write(path, unit.to_prism()).map_err(failed)?;
+            write_file(path, &unit.to_prism())?;
         }
 
         let law = unit.output()?;

@@ -11,7 +11,7 @@ use birth_death::{
 };
 use clap::Parser;
 use markov_core::{Proportion, Tally};
-use nanorel_examples::{Common, Outcome, ProgressBar, Results};
+use nanorel_examples::{Common, Outcome, ProgressBar, Results, write_file};
 
 /// A nanocell whose molecules fail and recover (Kumawat et al. 2014)
 #[derive(Debug, Parser)]
@@ -191,8 +191,7 @@ fn voltages(system: &System, flags: &Flags, results: &Results) -> Outcome {
     results.number("read_low", readout.low_volts, "V")?;
     results.number("noise_margin", readout.high_margin_volts.min(readout.low_margin_volts), "V")?;
     let Some(path) = &flags.spice else { return Ok(()) };
-    Ok(std::fs::write(path, circuit.to_spice(true, 2.0)?)
-        .map_err(|error| format!("cannot write {}: {error}", path.display()))?)
+    write_file(path, &circuit.to_spice(true, 2.0)?)
 }
 
 fn table(system: &System, seed: u64, results: &Results) -> Outcome {

@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::fmt::{Display, LowerExp};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::str::FromStr;
 
@@ -119,6 +119,15 @@ pub fn list<T: FromStr<Err: Display>, const N: usize>(text: &str) -> Result<[T; 
 pub fn gigabytes(text: &str) -> Result<u64, &'static str> {
     let value = text.parse::<f64>().ok().filter(|&value| value > 0.0);
     value.map(|value| (value * 1e9) as u64).ok_or("must be a positive number of gigabytes")
+}
+
+/// Writes text to a file.
+///
+/// # Errors
+/// If it cannot be written. The message names the file.
+pub fn write_file(path: &Path, text: &str) -> Outcome {
+    std::fs::write(path, text)
+        .map_err(|error| format!("cannot write {}: {error}", path.display()).into())
 }
 
 /// Parses the flags and runs a program. Any failure becomes one line and a non-zero status.

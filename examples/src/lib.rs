@@ -4,5 +4,5 @@ mod cli;
 pub mod plot;
 mod progress;
 
-pub use cli::{Common, Outcome, Results, gigabytes, list, run};
+pub use cli::{Common, Outcome, Results, gigabytes, list, run, write_file};
 pub use progress::ProgressBar;

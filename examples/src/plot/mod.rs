@@ -13,7 +13,7 @@ pub use drawing::Drawing;
 pub use heat_map::HeatMap;
 pub use lines::{Lines, Points};
 
-use crate::Outcome;
+use crate::{Outcome, write_file};
 
 const FONT: &str = "sans-serif";
 
@@ -43,8 +43,7 @@ pub fn save(path: &Path, charts: &[&dyn Chart]) -> Outcome {
         }
         figure.present()?;
     }
-    Ok(std::fs::write(path, svg)
-        .map_err(|error| format!("cannot write {}: {error}", path.display()))?)
+    write_file(path, &svg)
 }
 
 /// The range of the finite values, widened if it would be empty.
