@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use birth_death::{ChainOptions, Chance, Error, Network, Sampling, Switch, System, Wide};
+use birth_death::{Chance, Error, Network, Options, Sampling, Switch, System, Wide};
 use clap::Parser;
 use nanorel_examples::{Common, Outcome, ProgressBar, Results, gigabytes};
 
@@ -47,7 +47,7 @@ fn main() -> ExitCode {
         let (results, bar) = (flags.common.start()?, ProgressBar::default());
         let network = flags.file.as_ref().map_or_else(|| Ok(grid(10)), Network::read)?;
         let network = if flags.directed { network.into_directed() } else { network };
-        let mut options = ChainOptions::default();
+        let mut options = Options::default();
         (options.monitor, options.memory_budget) = (bar.monitor(), flags.memory);
         let system = match &flags.source {
             Some(source) => network.connecting([source].into_iter().chain(&flags.target))?,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 use markov_core::files::Format;
-use markov_core::{ChainKind, ChainOptions, Monitor, TransientMethod, UnboundedMethod};
+use markov_core::{ChainKind, Monitor, Options, TransientMethod, UnboundedMethod};
 use nanorel_examples::{Common, Outcome, gigabytes};
 
 const QUERIES: &str = "\
@@ -85,8 +85,8 @@ impl Flags {
         })
     }
 
-    pub fn options(&self, monitor: Monitor) -> ChainOptions {
-        let mut options = ChainOptions::default();
+    pub fn options(&self, monitor: Monitor) -> Options {
+        let mut options = Options::default();
         options.monitor = monitor;
         options.memory_budget = self.memory;
         options.tolerance = self.tolerance.unwrap_or(options.tolerance);

@@ -7,7 +7,7 @@ mod report;
 use std::process::ExitCode;
 
 use markov_core::files::{AnyChain, Format, Sources};
-use markov_core::{Chain, ChainKind, ChainOptions, Continuous, Ctmc, Discrete, Time, Wide};
+use markov_core::{Chain, ChainKind, Continuous, Ctmc, Discrete, Options, Time, Wide};
 use nanorel_examples::{Outcome, ProgressBar, Results};
 
 use crate::flags::Flags;
@@ -40,7 +40,7 @@ fn main() -> ExitCode {
 }
 
 /// Twenty disks, of which any fourteen hold the data. Times are in hours.
-fn disk_array(options: ChainOptions) -> Outcome<Ctmc> {
+fn disk_array(options: Options) -> Outcome<Ctmc> {
     const MOST_FAILED: usize = 6;
     let failures =
         (0..=MOST_FAILED).map(|failed| (failed, failed + 1, 1e-6 * (20 - failed) as f64));
@@ -53,7 +53,7 @@ fn disk_array(options: ChainOptions) -> Outcome<Ctmc> {
 
 fn read<T: Printable>(
     sources: Sources,
-    options: ChainOptions,
+    options: Options,
     queries: &[Query<'_>],
     flags: &Flags,
     results: &Results,

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use birth_death::{
-    Ageing, ChainOptions, Circuit, Conduction, Error, Molecule, Nanocell, NanocellRecipe, Network,
+    Ageing, Circuit, Conduction, Error, Molecule, Nanocell, NanocellRecipe, Network, Options,
     Sampling, System, WalkRule, Wide,
 };
 use clap::Parser;
@@ -67,7 +67,7 @@ fn main() -> ExitCode {
             Some((source, target)) => network.between(source, target)?,
             None => cell.system(),
         };
-        let mut options = ChainOptions::default();
+        let mut options = Options::default();
         options.monitor = bar.monitor();
         let system = system.with_options(options)?;
         let molecules = match (flags.failure_rate, flags.repair_rate) {

@@ -50,7 +50,7 @@ pub use circuit::{Circuit, Conduction, Readout};
 pub use error::Error;
 pub use exact::{Diagram, Importance, LongRun};
 pub use lifetime::Lifetime;
-pub use markov_core::{self, ChainOptions, Estimate, Monitor, Sampling, Wide};
+pub use markov_core::{self, Estimate, Monitor, Options, Sampling, Wide};
 pub use nanocell::{Nanocell, NanocellRecipe};
 pub use network::{Network, Switch};
 pub use redundancy::{KOutOfN, Repair};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use markov_core::ChainOptions;
+use markov_core::Options;
 
 use crate::reduction::Reduced;
 use crate::{Error, Network, PerSwitch};
@@ -15,7 +15,7 @@ use crate::{Error, Network, PerSwitch};
 pub struct System {
     pub(crate) graph: Arc<Graph>,
     pub(crate) reduced: Arc<Reduced>,
-    pub(crate) options: ChainOptions,
+    pub(crate) options: Options,
 }
 
 /// A directed graph with the same switches, in which nodes cannot fail.
@@ -60,7 +60,7 @@ impl System {
         Self {
             reduced: Arc::new(Reduced::new(&graph)),
             graph: Arc::new(graph),
-            options: ChainOptions::default(),
+            options: Options::default(),
         }
     }
 
@@ -68,7 +68,7 @@ impl System {
     ///
     /// # Errors
     /// [`Error::Chain`] for an option out of its range.
-    pub fn with_options(self, options: ChainOptions) -> Result<Self, Error> {
+    pub fn with_options(self, options: Options) -> Result<Self, Error> {
         options.check()?;
         Ok(Self { options, ..self })
     }

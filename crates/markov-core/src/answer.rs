@@ -76,7 +76,7 @@ pub enum Accuracy {
     /// A series was cut off. Rounding comes on top: up to `1e-16` for each product, usually less.
     Truncated {
         /// The most that the cut has changed the value by, as a share of the value or of
-        /// [`negligible`](crate::ChainOptions::negligible) if that is larger.
+        /// [`negligible`](crate::Options::negligible) if that is larger.
         relative_error: f64,
     },
 }

@@ -68,7 +68,7 @@ pub enum Error {
         sum: Wide,
         /// 1 or 0.
         expected: u8,
-        /// The [`row_tolerance`](crate::ChainOptions::row_tolerance).
+        /// The [`row_tolerance`](crate::Options::row_tolerance).
         tolerance: f64,
     },
 
@@ -240,6 +240,10 @@ pub enum Error {
         tolerance: f64,
     },
 
+    /// Two stratified runs cannot be merged.
+    #[error("the runs have different strata, so they are not shares of one experiment")]
+    DifferentStrata,
+
     /// The operating system refused memory that the budget allowed.
     #[error("the system refused {bytes} bytes of memory")]
     OutOfMemory {
@@ -253,12 +257,26 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn argument(
-        name: &'static str,
-        value: impl Into<Wide>,
-        requirement: &'static str,
-    ) -> Self {
+    /// An [`InvalidArgument`](Self::InvalidArgument). For the author of a model.
+    #[cold]
+    pub fn argument(name: &'static str, value: impl Into<Wide>, requirement: &'static str) -> Self {
         Self::InvalidArgument { name, value: value.into().to_string(), requirement }
+    }
+}
+
+/// Refuses what is not a probability, or is so small that its powers could leave the range.
+///
+/// # Errors
+/// [`Error::InvalidArgument`] under this name, unless it is zero or from `1e-100000` to 1.
+pub fn check_probability(name: &'static str, value: impl Into<Wide>) -> Result<Wide, Error> {
+    match value.into() {
+        value if !(Wide::ZERO..=Wide::ONE).contains(&value) => {
+            Err(Error::argument(name, value, "from 0 to 1"))
+        }
+        value if !value.is_zero() && value.log10() < -1e5 => {
+            Err(Error::argument(name, value, "zero, or at least 1e-100000"))
+        }
+        value => Ok(value.abs()),
     }
 }
 

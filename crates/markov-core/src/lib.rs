@@ -27,11 +27,11 @@
 //! | describe a chain | [`Dtmc`], [`Ctmc`]: [`from_triplets`](Chain::from_triplets), [`explore`](Chain::explore), [`ChainBuilder`] |
 //! | ask about it | the methods of [`Chain`] |
 //! | read and write PRISM, Storm, DRN and Matrix Market files; draw | [`files`] |
-//! | set budgets and tolerances, choose a method, follow progress or cancel | [`ChainOptions`], [`Monitor`] |
+//! | set budgets and tolerances, choose a method, follow progress or cancel | [`Options`], [`Monitor`] |
 //! | eliminate once in an order of your own, and ask many questions | [`Generator`], [`EliminationOrder`], [`Factorization`], [`Reduction`] |
 //! | turn three moments into a distribution and quantiles | [`PassageLaw`] |
 //! | get binomial, hypergeometric and Poisson tails | [`laws`] |
-//! | sample reproducibly, with confidence intervals | [`Sampling`], [`Tally`], [`Proportion`] |
+//! | sample reproducibly, with confidence intervals | [`Sampling`], [`Coin`], [`Tally`], [`Proportion`], [`Stratified`] |
 //! | read tables as spreadsheets save them | [`text`] |
 //!
 //! Long computations run in the caller's [rayon] pool, and the number of threads never changes
@@ -46,6 +46,7 @@
 
 mod answer;
 mod chain;
+mod coin;
 mod elimination;
 mod error;
 pub mod files;
@@ -62,6 +63,7 @@ mod proportion;
 mod sampling;
 mod scalar;
 mod sparse;
+mod stratified;
 pub mod text;
 mod transient;
 mod unbounded;
@@ -69,14 +71,15 @@ mod wide;
 
 pub use answer::{Accuracy, Answer, Evidence, Method, StateValues};
 pub use chain::{
-    Chain, ChainBuilder, ChainKind, ChainOptions, Continuous, Ctmc, Discrete, Dtmc, Goal, Number,
+    Chain, ChainBuilder, ChainKind, Continuous, Ctmc, Discrete, Dtmc, Goal, Number, Options,
     Rewards, StateSet, StateSpace, States, Time, TransientMethod, UnboundedMethod, Until,
 };
+pub use coin::Coin;
 pub use elimination::{
     EliminationOptions, EliminationOrder, EliminationReport, Factorization, Kernel,
     PassageStatistics, Reduction,
 };
-pub use error::Error;
+pub use error::{Error, check_probability};
 pub use generator::{Generator, GeneratorBuilder};
 pub use graph::{Class, Classes, Reachability};
 pub use passage_law::PassageLaw;
@@ -85,7 +88,8 @@ pub use progress::{Monitor, Progress, Stage, Tracker};
 pub use proportion::Proportion;
 #[cfg(feature = "mpa")]
 pub use rug;
-pub use sampling::{Estimate, RatioTally, Sampling, Stream, Tally};
+pub use sampling::{Block, Estimate, RatioTally, Sampling, Stream, Tally};
 pub use scalar::{Arithmetic, Scalar};
+pub use stratified::{Stratified, Stratum};
 pub use unbounded::StationaryLaw;
 pub use wide::{ParseWideError, Wide};

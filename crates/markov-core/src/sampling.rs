@@ -1,13 +1,14 @@
 //! Reproducible random streams, and estimates with their errors.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
-use crate::{Error, Monitor, Stage, Wide};
+use crate::{Error, Monitor, Stage, Tracker, Wide};
 
 /// Which samples to draw.
 ///
@@ -35,6 +36,18 @@ pub struct Sampling {
 /// The random numbers of one sample.
 pub type Stream = ChaCha8Rng;
 
+/// Consecutive samples that are drawn together, such as the lanes of a bit-parallel simulation.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Block {
+    /// Its number. Its first sample has this number times the block size.
+    pub number: u64,
+    /// Its random numbers.
+    pub stream: Stream,
+    /// The places in the block of the samples that this run counts.
+    pub lanes: Range<usize>,
+}
+
 impl Sampling {
     /// Samples `0..samples`.
     pub fn new(seed: u64, samples: u64) -> Self {
@@ -53,6 +66,11 @@ impl Sampling {
         stream
     }
 
+    /// The numbers of the samples.
+    pub fn numbers(&self) -> Range<u64> {
+        self.numbers.clone()
+    }
+
     /// The number of samples.
     pub fn samples(&self) -> u64 {
         self.numbers.end.saturating_sub(self.numbers.start)
@@ -69,10 +87,7 @@ impl Sampling {
         draw: impl Fn(&mut Stream) -> Result<S, E> + Sync,
         mut record: impl FnMut(S),
     ) -> Result<(), E> {
-        if self.samples() == 0 {
-            return Err(Error::argument("the number of samples", 0.0, "at least 1").into());
-        }
-        let tracker = monitor.start(Stage::Sampling, self.samples())?;
+        let tracker = self.start(monitor)?;
         let numbered = |number: u64| {
             let sample = draw(&mut Self::stream(self.seed, number))?;
             tracker.advance(1)?;
@@ -85,6 +100,48 @@ impl Sampling {
             samples?.into_iter().for_each(&mut record);
         }
         Ok(())
+    }
+
+    /// Draws the samples in blocks of `size`. Each thread takes blocks into a state of its own,
+    /// and these states are returned.
+    ///
+    /// The result is reproducible if `draw` draws the whole block whichever lanes count, and the
+    /// states merge the same in any order, as counts do. A run may then be cut at any sample.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if there are no samples; [`Error::Cancelled`]; any error of `draw`.
+    pub fn run_blocks<S: Send, E: From<Error> + Send>(
+        &self,
+        monitor: &Monitor,
+        size: usize,
+        state: impl Fn() -> S + Sync,
+        draw: impl Fn(&mut S, Block) -> Result<(), E> + Sync,
+    ) -> Result<Vec<S>, E> {
+        let (tracker, size) = (self.start(monitor)?, size.max(1) as u64);
+        let Range { start, end } = self.numbers;
+        let (next, blocks) = (AtomicU64::new(start / size), end.div_ceil(size));
+        let take = || next.fetch_update(Relaxed, Relaxed, |n| (n < blocks).then(|| n + 1)).ok();
+        let work = |_| {
+            let mut state = state();
+            while let Some(number) = take() {
+                let first = number * size;
+                let lanes = start.saturating_sub(first) as usize..(end - first).min(size) as usize;
+                let count = lanes.len() as u64;
+                draw(&mut state, Block { number, stream: Self::stream(self.seed, number), lanes })
+                    .and_then(|()| Ok(tracker.advance(count)?))
+                    .inspect_err(|_| next.store(blocks, Relaxed))?;
+            }
+            Ok(state)
+        };
+        let threads = (blocks - start / size).min(rayon::current_num_threads() as u64);
+        (0..threads).into_par_iter().map(work).collect()
+    }
+
+    fn start<'a>(&self, monitor: &'a Monitor) -> Result<Tracker<'a>, Error> {
+        if self.samples() == 0 {
+            return Err(Error::argument("the number of samples", 0.0, "at least 1"));
+        }
+        monitor.start(Stage::Sampling, self.samples())
     }
 }
 

@@ -54,6 +54,6 @@ pub use input::Input;
 pub use interval::{Extreme, Extremes};
 pub use law::BundleLaw;
 pub use level::{Comparison, Level, Measure};
-pub use markov_core::{self, ChainOptions, Monitor, Wide};
+pub use markov_core::{self, Monitor, Options, Wide};
 pub use normal::NormalLaw;
 pub use unit::{Gate, MAX_BUNDLE, MAX_STAGES, Pairing, Unit};

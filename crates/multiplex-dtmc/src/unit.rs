@@ -1,6 +1,6 @@
 //! The description of a multiplexing unit.
 
-use markov_core::{Arithmetic, ChainOptions, Number, Scalar, Wide};
+use markov_core::{Arithmetic, Number, Options, Scalar, Wide};
 
 use crate::channel::{Bit, Channel};
 use crate::error::check_probability;
@@ -99,7 +99,7 @@ pub struct Unit<T = Wide> {
     pub(crate) stuck_at: [T; 2],
     pub(crate) wire_noise: T,
     pub(crate) inputs: Vec<Input<T>>,
-    pub(crate) options: ChainOptions,
+    pub(crate) options: Options,
 }
 
 impl Unit {
@@ -148,7 +148,7 @@ impl<T: Scalar> Unit<T> {
             stuck_at: [zero.clone(), zero.clone()],
             wire_noise: zero,
             inputs: vec![Input(Source::Independent(T::one())); gate.inputs()],
-            options: ChainOptions::default(),
+            options: Options::default(),
         };
         unit.with_wires(wires)?.with_stages(stages)
     }
@@ -245,7 +245,7 @@ impl<T: Scalar> Unit<T> {
     ///
     /// # Errors
     /// [`Error::Chain`] for an option out of its range.
-    pub fn with_options(self, options: ChainOptions) -> Result<Self, Error> {
+    pub fn with_options(self, options: Options) -> Result<Self, Error> {
         options.check()?;
         Ok(Self { options, ..self })
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
-use markov_core::{ChainOptions, Wide};
+use markov_core::{Options, Wide};
 
 use crate::{Chance, Error};
 
@@ -11,7 +11,7 @@ use crate::{Chance, Error};
 pub(super) fn any_down<'a>(
     sets: impl Iterator<Item = &'a Vec<usize>>,
     chances: &[Chance],
-    options: &ChainOptions,
+    options: &Options,
 ) -> Result<Wide, Error> {
     // What is left of a set is its next switch and the rest. Equal rests share a number.
     let mut rests: IndexSet<(usize, Option<usize>)> = IndexSet::new();

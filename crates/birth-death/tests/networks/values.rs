@@ -2,7 +2,7 @@
 
 use birth_death::markov_core::laws::{Binomial, CountingLaw, Poisson};
 use birth_death::{
-    BirthDeath, ChainOptions, Chance, Error, KOutOfN, Molecule, Network, Repair, Sampling, Wide,
+    BirthDeath, Chance, Error, KOutOfN, Molecule, Network, Options, Repair, Sampling, Wide,
 };
 use test_support::{assert_all_close, assert_close};
 
@@ -140,7 +140,7 @@ fn a_wide_network_is_refused_and_can_be_sampled() {
             && sampled.standard_error < sampled.value * 0.2
     );
 
-    let mut options = ChainOptions::default();
+    let mut options = Options::default();
     options.memory_budget = 100_000;
     assert!(matches!(
         grid(10).between(0, 99).unwrap().with_options(options).unwrap().compile(),

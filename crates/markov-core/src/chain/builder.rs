@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Chain, ChainKind, ChainOptions, INITIAL_LABEL, Labels, StateSet, Time};
+use super::{Chain, ChainKind, INITIAL_LABEL, Labels, Options, StateSet, Time};
 use crate::error::check_state;
 use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::sparse::Sparse;
@@ -50,7 +50,7 @@ pub struct ChainBuilder<K: Time, T = Wide> {
     entries: GeneratorBuilder<T>,
     /// The negative diagonal entries of a generator matrix, to be checked against their rows.
     diagonal: Vec<(usize, Wide)>,
-    options: ChainOptions,
+    options: Options,
     time: PhantomData<K>,
 }
 
@@ -60,14 +60,14 @@ impl<K: Time, T: Scalar> ChainBuilder<K, T> {
     /// # Errors
     /// [`Error::NoStates`], [`Error::TooLarge`] or [`Error::MemoryBudget`].
     pub fn new(states: usize) -> Result<Self, Error> {
-        Self::with_options(states, ChainOptions::default())
+        Self::with_options(states, Options::default())
     }
 
     /// Starts a chain that is checked, and later solved, with these options.
     ///
     /// # Errors
     /// As for [`new`](Self::new); [`Error::InvalidArgument`] for an option out of its range.
-    pub fn with_options(states: usize, options: ChainOptions) -> Result<Self, Error> {
+    pub fn with_options(states: usize, options: Options) -> Result<Self, Error> {
         options.check()?;
         let entries = GeneratorBuilder::new(states)?;
         options.check_memory(bytes_to_build(states, 0, &T::one()))?;

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use indexmap::IndexSet;
 
 use super::builder::{bytes_to_build, check_value};
-use super::{Chain, ChainBuilder, ChainOptions, Number, StateSet, Time};
+use super::{Chain, ChainBuilder, Number, Options, StateSet, Time};
 use crate::error::check_state_count;
 use crate::{Error, Scalar, Stage, Wide};
 
@@ -67,7 +67,7 @@ impl<K: Time> Chain<K> {
         initial: S,
         successors: impl FnMut(&S) -> I,
     ) -> Result<(Self, StateSpace<S>), Error> {
-        Self::explore_with(initial, successors, ChainOptions::default())
+        Self::explore_with(initial, successors, Options::default())
     }
 }
 
@@ -80,7 +80,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     pub fn explore_with<S: Hash + Eq, I: IntoIterator<Item = (S, impl Number<T>)>>(
         initial: S,
         mut successors: impl FnMut(&S) -> I,
-        options: ChainOptions,
+        options: Options,
     ) -> Result<(Self, StateSpace<S>), Error> {
         options.check()?;
         let mut space = IndexSet::from([initial]);

@@ -17,7 +17,7 @@ use indexmap::IndexMap;
 
 pub use self::builder::{ChainBuilder, Number};
 pub use self::explore::StateSpace;
-pub use self::options::{ChainOptions, TransientMethod, UnboundedMethod};
+pub use self::options::{Options, TransientMethod, UnboundedMethod};
 pub use self::rewards::Rewards;
 pub(crate) use self::rewards::Signed;
 use self::states::sealed::Labels;
@@ -34,7 +34,7 @@ pub(crate) const INITIAL_LABEL: &str = "init";
 
 /// A discrete-time Markov chain. Its methods are those of [`Chain`].
 ///
-/// Each row must sum to 1 within [`row_tolerance`](ChainOptions::row_tolerance). It is stored as
+/// Each row must sum to 1 within [`row_tolerance`](Options::row_tolerance). It is stored as
 /// given and read as proportions, so ten entries of `0.1` are ten equal chances, and a chance of
 /// `1e-17` to leave counts in full beside a chance of `1.0` to stay.
 pub type Dtmc<T = Wide> = Chain<Discrete, T>;
@@ -90,7 +90,7 @@ pub struct Chain<K: Time, T = Wide> {
     pub(crate) initial: Vec<(usize, T)>,
     pub(crate) labels: Labels,
     pub(crate) rewards: IndexMap<String, Rewards<T>>,
-    pub(crate) options: ChainOptions,
+    pub(crate) options: Options,
     time: PhantomData<K>,
 }
 
@@ -226,12 +226,12 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     ///
     /// # Errors
     /// [`Error::InvalidArgument`] for an option out of its range.
-    pub fn with_options(self, options: ChainOptions) -> Result<Self, Error> {
+    pub fn with_options(self, options: Options) -> Result<Self, Error> {
         options.check().map(|()| Self { options, ..self })
     }
 
     /// The options of its questions.
-    pub fn options(&self) -> &ChainOptions {
+    pub fn options(&self) -> &Options {
         &self.options
     }
 

@@ -2,13 +2,13 @@
 
 use crate::{EliminationOptions, Error, Monitor, Wide};
 
-/// Controls how a chain is checked and solved. Start from `default()` and change what matters.
+/// Controls how a model is checked and solved. Start from `default()` and change what matters.
 ///
 /// # Example
 /// ```
-/// use markov_core::{ChainOptions, Ctmc, Method, UnboundedMethod};
+/// use markov_core::{Options, Ctmc, Method, UnboundedMethod};
 ///
-/// let mut options = ChainOptions::default();
+/// let mut options = Options::default();
 /// options.unbounded_method = UnboundedMethod::Iteration;
 /// let unit = Ctmc::from_triplets(2, [(0, 1, 1e-9), (1, 0, 0.5)])?.with_options(options)?;
 /// assert_eq!(unit.stationary_law()?.evidence.method, Method::Iteration);
@@ -16,7 +16,7 @@ use crate::{EliminationOptions, Error, Monitor, Wide};
 /// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct ChainOptions {
+pub struct Options {
     /// Most bytes for the chain, and again for each question. Default: 8 GB.
     pub memory_budget: u64,
     /// Most multiply-adds for one iterative solve, one question about a finite time, or (counting
@@ -67,7 +67,7 @@ pub enum TransientMethod {
     Squaring,
 }
 
-impl Default for ChainOptions {
+impl Default for Options {
     fn default() -> Self {
         Self {
             memory_budget: EliminationOptions::default().memory_budget,
@@ -83,7 +83,7 @@ impl Default for ChainOptions {
     }
 }
 
-impl ChainOptions {
+impl Options {
     /// Checks that every option is in its range.
     ///
     /// # Errors

@@ -1,7 +1,8 @@
 //! Drawings in Graphviz's DOT language.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
+use crate::text::dot_label;
 use crate::{Chain, Scalar, Time, Wide};
 
 /// Displays a chain in the DOT language: states with their labels, and rounded transitions.
@@ -29,12 +30,7 @@ impl<K: Time, T: Scalar> fmt::Display for Dot<'_, K, T> {
         for state in 0..chain.states() {
             write!(f, "  {state} [label=\"{state}")?;
             for (name, _) in chain.labels().filter(|(_, set)| set.contains(state)) {
-                f.write_str("\\n")?;
-                name.chars().try_for_each(|c| match c {
-                    '"' | '\\' => write!(f, "\\{c}"),
-                    '&' => f.write_str("&amp;"),
-                    _ => f.write_char(if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }),
-                })?;
+                write!(f, "\\n{}", dot_label(name))?;
             }
             writeln!(f, "\"{}];", if chain.is_absorbing(state) { ", peripheries=2" } else { "" })?;
         }

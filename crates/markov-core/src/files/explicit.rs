@@ -6,7 +6,7 @@ use super::Literal;
 use super::line::{Line, Rows, data_lines, truncated};
 use crate::error::check_state;
 use crate::text::{ReadError, ReadErrorKind, Text};
-use crate::{Chain, ChainOptions, Time};
+use crate::{Chain, Options, Time};
 
 /// Calls `visit` on each entry of `from to value [action]` or `from value:to[:action] ...`.
 #[inline]
@@ -64,7 +64,7 @@ pub(super) fn check_count(
 /// Also returns whether the file marks its initial states.
 pub(super) fn read_prism<K: Time, T: Literal>(
     text: &Text,
-    options: ChainOptions,
+    options: Options,
 ) -> Result<(Chain<K, T>, bool), ReadError> {
     let mut lines = data_lines(text, "#");
     let header = lines.next().ok_or_else(|| truncated(text, "before any data"))?;
@@ -99,7 +99,7 @@ pub(super) fn read_prism<K: Time, T: Literal>(
 
 pub(super) fn read_storm<K: Time, T: Literal>(
     text: &Text,
-    options: ChainOptions,
+    options: Options,
 ) -> Result<Chain<K, T>, ReadError> {
     let lines = data_lines(text, "#").skip(1);
     let ends = |line: &Line<'_>| {

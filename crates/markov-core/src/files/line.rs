@@ -2,7 +2,7 @@
 
 use super::Literal;
 use crate::text::{ReadError, ReadErrorKind, Text};
-use crate::{Chain, ChainBuilder, ChainKind, ChainOptions, Error, Time};
+use crate::{Chain, ChainBuilder, ChainKind, Error, Options, Time};
 
 /// The most of a field that an error quotes.
 const QUOTED_CHARS: usize = 40;
@@ -140,7 +140,7 @@ pub(super) struct Rows<'a, K: Time, T> {
 }
 
 impl<'a, K: Time, T: Literal> Rows<'a, K, T> {
-    pub fn new(header: Line<'a>, states: usize, options: ChainOptions) -> Result<Self, ReadError> {
+    pub fn new(header: Line<'a>, states: usize, options: Options) -> Result<Self, ReadError> {
         let builder = ChainBuilder::with_options(states, options).map_err(|e| header.blame(e))?;
         Ok(Self { header, builder, first_lines: vec![0; states] })
     }

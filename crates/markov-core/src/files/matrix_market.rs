@@ -6,11 +6,11 @@ use super::Literal;
 use super::explicit::check_count;
 use super::line::{Line, Rows, after, data_lines, lines, truncated};
 use crate::text::{ReadError, ReadErrorKind, Text};
-use crate::{Chain, ChainOptions, Error, Time};
+use crate::{Chain, Error, Options, Time};
 
 pub(super) fn read<K: Time, T: Literal>(
     text: &Text,
-    options: ChainOptions,
+    options: Options,
 ) -> Result<Chain<K, T>, ReadError> {
     let banner = lines(text).find(|line| after(line.content, "%%MatrixMarket").is_some());
     let (is_dense, is_symmetric) =

@@ -44,7 +44,7 @@ pub use self::sources::Sources;
 pub use self::valuations::Valuations;
 pub use self::write::WriteError;
 pub use crate::text::{ReadError, ReadErrorKind};
-use crate::{Chain, ChainKind, ChainOptions, Ctmc, Dtmc, Time, Wide};
+use crate::{Chain, ChainKind, Ctmc, Dtmc, Options, Time, Wide};
 
 /// A file format for chains.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,7 +75,7 @@ impl AnyChain {
     /// # Errors
     /// As for [`Sources::beside`] and [`parse`](Self::parse).
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        Self::parse(&Sources::beside(path)?, ChainOptions::default())
+        Self::parse(&Sources::beside(path)?, Options::default())
     }
 }
 
@@ -84,7 +84,7 @@ impl<T: Literal> AnyChain<T> {
     ///
     /// # Errors
     /// As for [`Chain::parse`]; [`ReadErrorKind::Missing`] if they do not say.
-    pub fn parse(sources: &Sources, options: ChainOptions) -> Result<Self, ReadError> {
+    pub fn parse(sources: &Sources, options: Options) -> Result<Self, ReadError> {
         match sources.kind()? {
             Some(ChainKind::Dtmc) => Chain::parse(sources, options).map(Self::Dtmc),
             Some(ChainKind::Ctmc) => Chain::parse(sources, options).map(Self::Ctmc),
@@ -102,7 +102,7 @@ impl<K: Time> Chain<K> {
     /// # Errors
     /// As for [`Sources::beside`] and [`parse`](Self::parse).
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        Self::parse(&Sources::beside(path)?, ChainOptions::default())
+        Self::parse(&Sources::beside(path)?, Options::default())
     }
 }
 
@@ -117,7 +117,7 @@ impl<K: Time, T: Literal> Chain<K, T> {
     /// A [`ReadError`] with the file, the line and the cause. [`ReadErrorKind::Unsupported`] is
     /// for an MDP, intervals or parameters, and [`ReadErrorKind::TooLarge`] for a size beyond
     /// the memory budget.
-    pub fn parse(sources: &Sources, options: ChainOptions) -> Result<Self, ReadError> {
+    pub fn parse(sources: &Sources, options: Options) -> Result<Self, ReadError> {
         let text = &sources.transitions;
         let (format, stated) = sources.sniff()?;
         if let Some((line, kind)) = stated.filter(|&(_, kind)| kind != K::KIND) {

@@ -13,11 +13,11 @@ use crate::text::{ReadError, ReadErrorKind, Text};
 /// ```
 /// use markov_core::files::Sources;
 /// use markov_core::text::Text;
-/// use markov_core::{ChainOptions, Dtmc};
+/// use markov_core::{Options, Dtmc};
 ///
 /// let sources = Sources::new(Text::decode("coin.tra", b"3 2\n0 1 1/2\n0 2 .5\n")?)
 ///     .with_labels(Text::decode("coin.lab", b"0=\"heads\"\n1: 0\n")?);
-/// let coin: Dtmc = Dtmc::parse(&sources, ChainOptions::default())?;
+/// let coin: Dtmc = Dtmc::parse(&sources, Options::default())?;
 /// assert_eq!(coin.reach_probability("heads")?.value.to_f64(), 0.5);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

@@ -99,24 +99,7 @@ impl Text {
     /// # Errors
     /// [`ReadErrorKind::Io`], [`ReadErrorKind::TooLarge`] or [`ReadErrorKind::Encoding`].
     pub fn read(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        let name = path.as_ref().display().to_string();
-        let read = || -> io::Result<Option<Vec<u8>>> {
-            let file = File::open(path)?;
-            let length = file.metadata()?.len();
-            let mut bytes = Vec::new();
-            if length <= Self::MAX_BYTES {
-                bytes.try_reserve_exact(length as usize)?;
-                // A pipe tells no length.
-                file.take(Self::MAX_BYTES + 1).read_to_end(&mut bytes)?;
-            }
-            Ok((length.max(bytes.len() as u64) <= Self::MAX_BYTES).then_some(bytes))
-        };
-        let (kind, message) = match read() {
-            Ok(Some(bytes)) => return Self::decode(&name, bytes),
-            Ok(None) => (ReadErrorKind::TooLarge, "the file is over the limit of 4 GB".into()),
-            Err(error) => (ReadErrorKind::Io(error.kind()), error.to_string()),
-        };
-        Err(ReadError::new(&name, None, kind, message))
+        Self::decode(&path.as_ref().display().to_string(), read_bytes(&path)?)
     }
 
     /// Decodes bytes.
@@ -175,6 +158,46 @@ impl Text {
     ) -> ReadError {
         ReadError::new(&self.name, line, kind, message)
     }
+}
+
+/// Reads a file of at most [`Text::MAX_BYTES`] without decoding it.
+///
+/// # Errors
+/// [`ReadErrorKind::Io`] or [`ReadErrorKind::TooLarge`].
+pub fn read_bytes(path: impl AsRef<Path>) -> Result<Vec<u8>, ReadError> {
+    let read = || -> io::Result<Option<Vec<u8>>> {
+        let file = File::open(&path)?;
+        let length = file.metadata()?.len();
+        let mut bytes = Vec::new();
+        if length <= Text::MAX_BYTES {
+            bytes.try_reserve_exact(length as usize)?;
+            // A pipe tells no length.
+            file.take(Text::MAX_BYTES + 1).read_to_end(&mut bytes)?;
+        }
+        Ok((length.max(bytes.len() as u64) <= Text::MAX_BYTES).then_some(bytes))
+    };
+    let (kind, message) = match read() {
+        Ok(Some(bytes)) => return Ok(bytes),
+        Ok(None) => (ReadErrorKind::TooLarge, "the file is over the limit of 4 GB".into()),
+        Err(error) => (ReadErrorKind::Io(error.kind()), error.to_string()),
+    };
+    Err(ReadError::new(&path.as_ref().display().to_string(), None, kind, message))
+}
+
+/// Displays a name so that it stays text between the quotes of a label in Graphviz's DOT language.
+pub fn dot_label(name: &str) -> impl fmt::Display {
+    struct Label<'a>(&'a str);
+
+    impl fmt::Display for Label<'_> {
+        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            self.0.chars().try_for_each(|c| match c {
+                '"' | '\\' => write!(f, "\\{c}"),
+                '&' => f.write_str("&amp;"),
+                _ => write!(f, "{}", if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }),
+            })
+        }
+    }
+    Label(name)
 }
 
 /// In UTF-16, every other byte of mostly Latin text is zero.

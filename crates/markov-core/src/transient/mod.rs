@@ -16,12 +16,12 @@ use crate::{Answer, Chain, Error, Goal, Scalar, StateSet, States, Time, Transien
 /// Questions about a finite time: `u64` steps of a DTMC, or an `f64` for a CTMC.
 ///
 /// However small an answer is, the work goes on until its *relative* error is within
-/// [`truncation`](crate::ChainOptions::truncation).
+/// [`truncation`](crate::Options::truncation).
 impl<K: Time, T: Scalar> Chain<K, T> {
     /// The probability of each state at a time.
     ///
     /// A state `d` jumps away needs `d` products at least. If a long chain's far states do not
-    /// matter, say so with [`negligible`](crate::ChainOptions::negligible).
+    /// matter, say so with [`negligible`](crate::Options::negligible).
     ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).

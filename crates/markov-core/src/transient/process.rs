@@ -3,7 +3,7 @@
 use crate::chain::Horizon;
 use crate::scalar::Arithmetic;
 use crate::sparse::Sparse;
-use crate::{Accuracy, Chain, ChainOptions, Evidence, Method, Scalar, StateSet, Time, Wide};
+use crate::{Accuracy, Chain, Evidence, Method, Options, Scalar, StateSet, Time, Wide};
 
 /// Whatever lies below this cannot be told from zero by a [`Wide`].
 const OUT_OF_RANGE: Wide = Wide::from_parts(1.0, -Wide::MAX_EXPONENT + 4096);
@@ -55,7 +55,7 @@ pub(super) struct Process<'a, T> {
     pub measures: Vec<Measure<T>>,
     pub wants_law: bool,
     pub zero: &'a T,
-    pub options: &'a ChainOptions,
+    pub options: &'a Options,
 }
 
 /// The mean of each measure, and the law at the end if it is wanted.

@@ -7,8 +7,8 @@ use crate::graph::{Components, closure};
 use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::sparse::Sparse;
 use crate::{
-    Answer, Chain, ChainOptions, Error, Evidence, Method, Scalar, Stage, StateSet, StateValues,
-    States, Time, Wide,
+    Answer, Chain, Error, Evidence, Method, Options, Scalar, Stage, StateSet, StateValues, States,
+    Time, Wide,
 };
 
 /// The stationary law of one closed class.
@@ -151,7 +151,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
         &self,
         components: &Components,
         closed: &[usize],
-        options: &ChainOptions,
+        options: &Options,
         evidence: &mut Evidence,
     ) -> Result<Vec<T>, Error> {
         let restart = self.states();
@@ -185,9 +185,9 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     }
 
     /// Several closed classes make two stages, whose errors add up.
-    fn in_stages(&self, closed: usize) -> ChainOptions {
+    fn in_stages(&self, closed: usize) -> Options {
         let share = if closed > 1 { 0.25 } else { 1.0 };
-        ChainOptions { tolerance: self.options.tolerance * share, ..self.options.clone() }
+        Options { tolerance: self.options.tolerance * share, ..self.options.clone() }
     }
 
     /// All classes, and the numbers of the closed ones by rising first state.
@@ -203,7 +203,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
         &self,
         components: &Components,
         closed: &[usize],
-        options: &ChainOptions,
+        options: &Options,
         mut visit: impl FnMut(&[u32], Vec<T>),
     ) -> Result<Evidence, Error> {
         self.for_each_class(components, closed, options, |block, plan, evidence| {
@@ -220,7 +220,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
         &self,
         components: &Components,
         closed: &[usize],
-        options: &ChainOptions,
+        options: &Options,
         mut solve: impl FnMut(&Block<'_, T>, Plan<'_>, &mut Evidence) -> Result<(), Error>,
     ) -> Result<Evidence, Error> {
         self.check_vectors(3)?;

@@ -6,8 +6,8 @@ use crate::elimination::BandFactor;
 use crate::graph::Components;
 use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::{
-    ChainOptions, EliminationOptions, EliminationOrder, Error, Evidence, Factorization, Generator,
-    Method, Monitor, Reduction, Scalar, UnboundedMethod, Wide,
+    EliminationOptions, EliminationOrder, Error, Evidence, Factorization, Generator, Method,
+    Monitor, Options, Reduction, Scalar, UnboundedMethod, Wide,
 };
 
 /// Up to this many states, or this wide a band, fronts would cost more than they save.
@@ -26,14 +26,14 @@ const CUBES: f64 = 5.0;
 /// What the solves of one question have in common.
 #[derive(Clone, Copy)]
 pub(super) struct Plan<'a> {
-    pub options: &'a ChainOptions,
+    pub options: &'a Options,
     /// The error bound that each iterative solve must prove.
     tolerance: f64,
 }
 
 impl<'a> Plan<'a> {
     /// Shares out the tolerance, if each component's error may enter the answer `uses` times.
-    pub fn new(options: &'a ChainOptions, components: &Components, uses: usize) -> Self {
+    pub fn new(options: &'a Options, components: &Components, uses: usize) -> Self {
         let least = if options.unbounded_method == UnboundedMethod::Iteration { 2 } else { LARGE };
         let blocks = components.iter().filter(|members| members.len() >= least).count();
         let shares = (blocks * uses).max(1) as f64;

@@ -4,7 +4,7 @@ use super::block::Block;
 use super::solver::{LARGE, Plan, Solver};
 use crate::graph::Components;
 use crate::scalar::Arithmetic;
-use crate::{Chain, ChainOptions, Error, Evidence, Method, Scalar, Stage, StateSet, Time};
+use crate::{Chain, Error, Evidence, Method, Options, Scalar, Stage, StateSet, Time};
 
 impl<K: Time, T: Scalar> Chain<K, T> {
     /// Solves `Σⱼ wᵢⱼ (xᵢ - xⱼ) = source(k, i, vectors)` for the `k`-th vector `x` and each `i` in
@@ -16,7 +16,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
         unknown: &StateSet,
         vectors: &mut [Vec<T>],
         source: impl Fn(usize, usize, &[Vec<T>]) -> T,
-        options: &ChainOptions,
+        options: &Options,
         evidence: &mut Evidence,
     ) -> Result<(), Error> {
         let components = Components::new(&self.matrix.pattern, unknown);

@@ -1,6 +1,6 @@
 //! Building chains, and their structure.
 
-use markov_core::{ChainOptions, Ctmc, Discrete, Dtmc, Error, StateSet, Wide};
+use markov_core::{Ctmc, Discrete, Dtmc, Error, Options, StateSet, Wide};
 use proptest::prelude::*;
 use test_support::{assert_close, seeded};
 
@@ -30,7 +30,7 @@ fn repeated_pairs_add_in_any_order() {
 fn bad_input_names_its_cause() {
     let message = |outcome: Result<Ctmc, Error>| outcome.unwrap_err().to_string();
     let unit = || Ctmc::from_triplets(2, [(0, 1, 1.0)]).unwrap();
-    let mut loose = ChainOptions::default();
+    let mut loose = Options::default();
     loose.tolerance = f64::NAN;
     for (outcome, expected) in [
         (Ctmc::from_triplets(2, [(0, 1, -1.0)]), "rate 0 -> 1 is -1"),
@@ -66,7 +66,7 @@ fn bad_input_names_its_cause() {
 
 #[test]
 fn an_endless_state_space_ends_at_the_budget() {
-    let mut options = ChainOptions::default();
+    let mut options = Options::default();
     options.memory_budget = 1_000_000;
     let outcome = Ctmc::<Wide>::explore_with(0u64, |&n| [(n + 1, 1.0)], options);
     assert!(matches!(outcome, Err(Error::MemoryBudget { .. })));

@@ -182,7 +182,7 @@ fn decimals_read_as_exact_rationals() {
     use markov_core::text::Text;
 
     let sources = Sources::new(Text::decode("m.tra", "3 3\n0 0 .1\n0 1 2e-1\n0 2 7/10").unwrap());
-    let chain = Dtmc::<Rational>::parse(&sources, markov_core::ChainOptions::default()).unwrap();
+    let chain = Dtmc::<Rational>::parse(&sources, markov_core::Options::default()).unwrap();
     assert_eq!(chain.reach_probability(1).unwrap().value, Rational::from((2, 9)));
     for bad in ["1/0", "1e999999999", "nan", "inf", "", ".", "1_0"] {
         assert_eq!(Rational::from_literal(bad), None, "{bad}");

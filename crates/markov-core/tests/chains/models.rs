@@ -1,6 +1,6 @@
 //! Chains for the other tests.
 
-use markov_core::{Chain, ChainKind, ChainOptions, Ctmc, Generator, Scalar, Stream, Time, Wide};
+use markov_core::{Chain, ChainKind, Ctmc, Generator, Options, Scalar, Stream, Time, Wide};
 use rand::{RngExt, SeedableRng};
 use test_support::random_rate;
 
@@ -39,7 +39,7 @@ pub fn generator<K: Time>(chain: &Chain<K>) -> Generator {
 
 pub fn tuned<K: Time, T: Scalar>(
     chain: &Chain<K, T>,
-    change: impl FnOnce(&mut ChainOptions),
+    change: impl FnOnce(&mut Options),
 ) -> Chain<K, T> {
     let mut options = chain.options().clone();
     change(&mut options);

@@ -3,7 +3,7 @@
 use markov_core::files::ReadErrorKind::{self, *};
 use markov_core::files::{AnyChain, Sources};
 use markov_core::text::Text;
-use markov_core::{ChainOptions, Continuous, Discrete, Time};
+use markov_core::{Continuous, Discrete, Options, Time};
 use proptest::prelude::*;
 use test_support::seeded;
 
@@ -96,7 +96,7 @@ fn drn() {
 #[test]
 fn the_kind_of_chain_is_never_guessed() {
     let sources = Sources::new(Text::decode("m.tra", "1 1\n0 0 1\n").unwrap());
-    let outcome: Result<AnyChain, _> = AnyChain::parse(&sources, ChainOptions::default());
+    let outcome: Result<AnyChain, _> = AnyChain::parse(&sources, Options::default());
     assert_eq!(outcome.unwrap_err().kind, Missing);
 }
 

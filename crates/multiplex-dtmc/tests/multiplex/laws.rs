@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use multiplex_dtmc::markov_core::laws::{Binomial, CountingLaw};
 use multiplex_dtmc::markov_core::{self, Scalar};
 use multiplex_dtmc::{
-    ChainOptions, Comparison, Error, Gate, Input, Level, Measure, Monitor, Pairing, Unit, Wide,
+    Comparison, Error, Gate, Input, Level, Measure, Monitor, Options, Pairing, Unit, Wide,
 };
 use proptest::prelude::*;
 use test_support::{Exact, assert_all_close, assert_close, seeded, wide};
@@ -249,7 +249,7 @@ fn threads_change_nothing_and_the_monitor_can_cancel() {
         };
         assert_eq!(on(1), on(3));
     }
-    let mut options = ChainOptions::default();
+    let mut options = Options::default();
     options.monitor = Monitor::new(|progress| {
         if progress.done > 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });

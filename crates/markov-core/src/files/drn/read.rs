@@ -7,7 +7,7 @@ use crate::files::labels::Members;
 use crate::files::line::{Line, Rows, after, data_lines, lines, quoted, truncated};
 use crate::files::{Literal, names};
 use crate::text::{ReadError, ReadErrorKind, Text};
-use crate::{Chain, ChainKind, ChainOptions, Error, Time, Wide};
+use crate::{Chain, ChainKind, Error, Options, Time, Wide};
 
 /// An exit rate only checks that no line is missing, and older exports round it to six digits.
 const EXIT_TOLERANCE: f64 = 1e-5;
@@ -34,7 +34,7 @@ type Listed<T> = Vec<Vec<(usize, T)>>;
 
 pub(in crate::files) fn read<K: Time, T: Literal>(
     text: &Text,
-    options: ChainOptions,
+    options: Options,
 ) -> Result<Chain<K, T>, ReadError> {
     let mut body = data_lines(text, "//").peekable();
     let Header { line: header, states, mut reward_names } = header(text, &mut body)?;

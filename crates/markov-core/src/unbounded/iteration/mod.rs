@@ -14,7 +14,7 @@ use self::certified::{Effort, Stop};
 use self::equations::{Equations, Side};
 use crate::elimination::BandFactor;
 use crate::sparse::Sparse;
-use crate::{ChainOptions, Error, Evidence, Stage, Wide};
+use crate::{Error, Evidence, Options, Stage, Wide};
 
 /// Each anchor costs one more solve.
 const MOST_ANCHORS: usize = 16;
@@ -56,7 +56,7 @@ impl Iteration {
         &mut self,
         rewards: Option<&[Wide]>,
         tolerance: f64,
-        options: &ChainOptions,
+        options: &Options,
         evidence: &mut Evidence,
     ) -> Result<Vec<Wide>, Error> {
         let size = self.exits.len();
@@ -100,7 +100,7 @@ impl Iteration {
     fn add_anchors(
         &mut self,
         has_failed: bool,
-        options: &ChainOptions,
+        options: &Options,
         effort: &Effort<'_>,
     ) -> Result<bool, Error> {
         let (size, before) = (self.exits.len(), self.anchors.len());

@@ -1,0 +1,108 @@
+//! Independent trials with one probability, many at a time.
+
+use rand::{Rng, RngExt};
+use rand_distr::Exp1;
+
+use crate::error::check_probability;
+use crate::{Error, Stream, Wide};
+
+/// Below this probability, skipping from hit to hit is quicker than deciding every trial.
+const SPARSE: f64 = 0.06;
+
+/// A biased coin for bit-parallel simulation. Rare hits cost time by the hit, not by the trial.
+///
+/// # Example
+/// ```
+/// use markov_core::{Coin, Sampling};
+///
+/// let mut bits = [0; 1000];
+/// Coin::new(0.25)?.fill(&mut Sampling::stream(1, 0), &mut bits);
+/// assert!(bits.iter().map(|word| word.count_ones()).sum::<u32>().abs_diff(16_000) < 500);
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Coin {
+    probability: f64,
+    /// `-1 / ln(1 - p)`, which turns an exponential draw into a geometric one.
+    scale: f64,
+}
+
+impl Coin {
+    /// For the probability of a hit.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless it is from 0 to 1.
+    pub fn new(probability: impl Into<Wide>) -> Result<Self, Error> {
+        let probability = check_probability("the probability", probability)?.to_f64();
+        Ok(Self { probability, scale: (1.0 / (-probability).ln_1p()).abs().min(f64::MAX) })
+    }
+
+    /// Draws the number of misses before the next hit. `u64::MAX` stands for any more.
+    #[inline]
+    pub fn misses(&self, stream: &mut Stream) -> u64 {
+        // Adding the least number keeps a draw of zero from being a hit of an impossible coin.
+        ((stream.sample::<f64, _>(Exp1) + 1e-280) * self.scale) as u64
+    }
+
+    /// Draws the numbers of the hits among `trials`, in rising order.
+    pub fn hits<'a>(&self, stream: &'a mut Stream, trials: u64) -> impl Iterator<Item = u64> + 'a {
+        let (coin, mut next) = (*self, 0_u64);
+        std::iter::from_fn(move || {
+            let hit = next.saturating_add(coin.misses(stream));
+            next = hit.saturating_add(1);
+            (hit < trials).then_some(hit)
+        })
+    }
+
+    /// Draws one trial for each bit, and sets the bit for a hit.
+    pub fn fill(&self, stream: &mut Stream, words: &mut [u64]) {
+        if self.probability == 0.5 {
+            stream.fill(words);
+        } else if self.probability < SPARSE {
+            words.fill(0);
+            for hit in self.hits(stream, 64 * words.len() as u64) {
+                words[hit as usize / 64] |= 1 << (hit % 64);
+            }
+        } else {
+            words.fill_with(|| self.word(stream));
+        }
+    }
+
+    /// Compares 64 uniform numbers with the probability, one binary digit at a time.
+    fn word(&self, stream: &mut Stream) -> u64 {
+        let (mut below, mut tied, mut rest) = (0, u64::MAX, self.probability);
+        while tied != 0 && rest > 0.0 {
+            let digits = stream.next_u64();
+            rest *= 2.0;
+            if rest >= 1.0 {
+                rest -= 1.0;
+                below |= tied & !digits;
+                tied &= digits;
+            } else {
+                tied &= !digits;
+            }
+        }
+        below
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Proportion, Sampling};
+
+    #[test]
+    fn bits_and_their_neighbours_are_hit_at_the_stated_rates() {
+        for (seed, p) in (0..).zip([0.0, 1e-4, 0.03, 0.06, 0.3, 0.5, 0.99, 1.0]) {
+            let mut words = vec![7; 50_000];
+            Coin::new(p).unwrap().fill(&mut Sampling::stream(seed, 0), &mut words);
+            let covers = |bits: fn(u64) -> u64, each: u64, expected: f64| {
+                let hits = words.iter().map(|&word| u64::from(bits(word).count_ones())).sum();
+                let found = Proportion::new(hits, each * 50_000).unwrap().interval(0.9999).unwrap();
+                found.contains(&expected.into())
+            };
+            assert!(covers(|word| word, 64, p), "{p}");
+            assert!(covers(|word| word & word >> 1 & 0x5555_5555_5555_5555, 32, p * p), "{p}");
+        }
+    }
+}
