@@ -2,6 +2,7 @@
 
 use markov_core::Wide;
 
+use crate::switch::odds;
 use crate::{BirthDeath, Chance, Error, Lifetime, Molecule};
 
 /// How equal switches fail and are repaired.
@@ -93,6 +94,6 @@ impl KOutOfN {
 
     fn split(&self, law: &[Wide]) -> Chance {
         let (up, down) = law.split_at(self.spare + 1);
-        Chance::from_odds(up.iter().sum(), down.iter().sum())
+        odds(up.iter().sum(), down.iter().sum())
     }
 }

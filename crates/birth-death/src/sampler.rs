@@ -55,8 +55,8 @@ struct Model<'a> {
 impl<'a> Model<'a> {
     fn new(reduced: &'a Reduced, chances: &[Chance]) -> Self {
         let rate = |part: Option<usize>| match part.map_or(Chance::UP, |part| chances[part]) {
-            Chance { up, down } if up < down => -(-up).ln_1p().to_f64(),
-            Chance { down, .. } => -down.ln(),
+            chance if chance.up() < chance.down() => -(-chance.up()).ln_1p().to_f64(),
+            chance => -chance.down().ln(),
         };
         let parts =
             reduced.edges.iter().map(|edge| Some(edge.2)).chain(reduced.nodes.iter().copied());

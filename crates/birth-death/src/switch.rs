@@ -1,67 +1,13 @@
 //! Models of one switch.
 
-use markov_core::Wide;
+use markov_core::{Chance, Wide};
 
 use crate::Error;
-use crate::error::{check_amount, check_positive, check_probability};
+use crate::error::{check_amount, check_positive};
 
-/// The probabilities of being up and of being down. Each has full relative accuracy.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Chance {
-    pub(crate) up: Wide,
-    pub(crate) down: Wide,
-}
-
-impl Chance {
-    /// Surely up.
-    pub const UP: Self = Self { up: Wide::ONE, down: Wide::ZERO };
-    /// Surely down.
-    pub const DOWN: Self = Self { up: Wide::ZERO, down: Wide::ONE };
-
-    /// Up with this probability. If it is close to 1, give its complement to [`down_with`](Self::down_with).
-    ///
-    /// # Errors
-    /// [`Error::InvalidParameter`] unless it is from 0 to 1.
-    pub fn up_with(probability: impl Into<Wide>) -> Result<Self, Error> {
-        check_probability("the probability of being up", probability)
-            .map(|up| Self { up, down: 1.0 - up })
-    }
-
-    /// Down with this probability.
-    ///
-    /// # Errors
-    /// [`Error::InvalidParameter`] unless it is from 0 to 1.
-    pub fn down_with(probability: impl Into<Wide>) -> Result<Self, Error> {
-        check_probability("the probability of being down", probability)
-            .map(|down| Self { up: 1.0 - down, down })
-    }
-
-    /// The probability of being up: a reliability or an availability.
-    pub fn up(self) -> Wide {
-        self.up
-    }
-
-    /// The probability of being down: an unreliability or an unavailability.
-    pub fn down(self) -> Wide {
-        self.down
-    }
-
-    /// Two independent parts that must both be up.
-    #[must_use]
-    pub fn in_series(self, other: Self) -> Self {
-        Self { up: self.up * other.up, down: self.down + self.up * other.down }
-    }
-
-    /// Two independent parts of which one must be up.
-    #[must_use]
-    pub fn in_parallel(self, other: Self) -> Self {
-        Self { up: self.up + self.down * other.up, down: self.down * other.down }
-    }
-
-    /// Up and down in this proportion, which also takes out a rounding that they share.
-    pub(crate) fn from_odds(up: Wide, down: Wide) -> Self {
-        Self { up: up / (up + down), down: down / (up + down) }
-    }
+/// Up and down in this proportion, of which the caller knows one to be positive.
+pub(crate) fn odds(up: Wide, down: Wide) -> Chance {
+    Chance::from_odds(up, down).expect("some outcome has weight")
 }
 
 /// A switch that starts up, then fails and is repaired at constant rates.
@@ -102,17 +48,13 @@ impl Molecule {
     }
 
     pub(crate) fn after(self, time: Wide) -> Chance {
-        let (Chance { up, down }, decay) = (self.long_run(), -(self.failure + self.repair) * time);
-        Chance { up: up + down * decay.exp(), down: down * decay.exp_m1().abs() }
+        let (long_run, decay) = (self.long_run(), -(self.failure + self.repair) * time);
+        odds(decay.exp(), decay.exp_m1().abs()).choose(Chance::UP, long_run)
     }
 
     /// Its state in the long run.
     pub fn long_run(self) -> Chance {
-        if self.failure.is_zero() {
-            Chance::UP
-        } else {
-            Chance::from_odds(self.repair, self.failure)
-        }
+        if self.failure.is_zero() { Chance::UP } else { odds(self.repair, self.failure) }
     }
 }
 

@@ -5,6 +5,7 @@ use rand::RngExt;
 
 use crate::error::check_probability;
 use crate::lifetime::exponential;
+use crate::switch::odds;
 use crate::{Chance, Diagram, Error, System};
 
 /// How a walk chooses to fail a random switch, to repair one, or to stay.
@@ -145,6 +146,6 @@ impl Diagram {
                 .map(|(j, &share)| failure.powi(j) * repair.powi(top - j) * side(share))
                 .sum()
         };
-        Ok(Chance::from_odds(weighted(Chance::up), weighted(Chance::down)))
+        Ok(odds(weighted(Chance::up), weighted(Chance::down)))
     }
 }

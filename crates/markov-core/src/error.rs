@@ -267,14 +267,14 @@ impl Error {
 /// Refuses what is not a probability, or is so small that its powers could leave the range.
 ///
 /// # Errors
-/// [`Error::InvalidArgument`] under this name, unless it is zero or from `1e-100000` to 1.
+/// [`Error::InvalidArgument`] under this name, unless it is zero or from `1e-20000000` to 1.
 pub fn check_probability(name: &'static str, value: impl Into<Wide>) -> Result<Wide, Error> {
     match value.into() {
         value if !(Wide::ZERO..=Wide::ONE).contains(&value) => {
             Err(Error::argument(name, value, "from 0 to 1"))
         }
-        value if !value.is_zero() && value.log10() < -1e5 => {
-            Err(Error::argument(name, value, "zero, or at least 1e-100000"))
+        value if value.to_parts().1.unsigned_abs() > 1 << 26 => {
+            Err(Error::argument(name, value, "zero, or at least 1e-20000000"))
         }
         value => Ok(value.abs()),
     }

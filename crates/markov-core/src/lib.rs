@@ -46,6 +46,7 @@
 
 mod answer;
 mod chain;
+mod chance;
 mod coin;
 mod elimination;
 mod error;
@@ -74,6 +75,7 @@ pub use chain::{
     Chain, ChainBuilder, ChainKind, Continuous, Ctmc, Discrete, Dtmc, Goal, Number, Options,
     Rewards, StateSet, StateSpace, States, Time, TransientMethod, UnboundedMethod, Until,
 };
+pub use chance::Chance;
 pub use coin::Coin;
 pub use elimination::{
     EliminationOptions, EliminationOrder, EliminationReport, Factorization, Kernel,

@@ -39,13 +39,15 @@ pub type Stream = ChaCha8Rng;
 /// Consecutive samples that are drawn together, such as the lanes of a bit-parallel simulation.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Block {
+pub struct Block<'a> {
     /// Its number. Its first sample has this number times the block size.
     pub number: u64,
     /// Its random numbers.
     pub stream: Stream,
     /// The places in the block of the samples that this run counts.
     pub lanes: Range<usize>,
+    /// Lets a long block [poll](Tracker::poll) the monitor.
+    pub tracker: &'a Tracker<'a>,
 }
 
 impl Sampling {
@@ -115,7 +117,7 @@ impl Sampling {
         monitor: &Monitor,
         size: usize,
         state: impl Fn() -> S + Sync,
-        draw: impl Fn(&mut S, Block) -> Result<(), E> + Sync,
+        draw: impl Fn(&mut S, Block<'_>) -> Result<(), E> + Sync,
     ) -> Result<Vec<S>, E> {
         let (tracker, size) = (self.start(monitor)?, size.max(1) as u64);
         let Range { start, end } = self.numbers;
@@ -126,8 +128,8 @@ impl Sampling {
             while let Some(number) = take() {
                 let first = number * size;
                 let lanes = start.saturating_sub(first) as usize..(end - first).min(size) as usize;
-                let count = lanes.len() as u64;
-                draw(&mut state, Block { number, stream: Self::stream(self.seed, number), lanes })
+                let (count, stream) = (lanes.len() as u64, Self::stream(self.seed, number));
+                draw(&mut state, Block { number, stream, lanes, tracker: &tracker })
                     .and_then(|()| Ok(tracker.advance(count)?))
                     .inspect_err(|_| next.store(blocks, Relaxed))?;
             }

@@ -3,6 +3,7 @@
 use markov_core::Wide;
 
 use super::sweep::{FAILS, WORKS};
+use crate::switch::odds;
 use crate::{Chance, Diagram, Error};
 
 /// Numbers of sub-states with 0, 1, … switches down. It may be shorter than its last zero.
@@ -76,8 +77,6 @@ impl Diagram {
             .fold(settled, |settled, _| let_pass(settled, &parts[0]));
         let count =
             |side: usize, level: usize| settled[side].get(level).copied().unwrap_or_default();
-        Ok((0..=reduced.switches)
-            .map(|level| Chance::from_odds(count(1, level), count(0, level)))
-            .collect())
+        Ok((0..=reduced.switches).map(|level| odds(count(1, level), count(0, level))).collect())
     }
 }

@@ -103,7 +103,7 @@ impl Diagram {
         let switches = self.importance(&chances)?.into_iter().zip(&molecules).zip(&chances);
         let frequency: Wide = switches
             .map(|((importance, molecule), chance)| {
-                importance.birnbaum * chance.up * molecule.failure
+                importance.birnbaum * chance.up() * molecule.failure
             })
             .sum();
         let availability = self.evaluate(chances);
@@ -111,8 +111,8 @@ impl Diagram {
         Ok(LongRun {
             availability,
             failure_frequency: frequency,
-            mean_up_time: period(availability.up),
-            mean_down_time: period(availability.down),
+            mean_up_time: period(availability.up()),
+            mean_down_time: period(availability.down()),
         })
     }
 
@@ -126,7 +126,7 @@ impl Diagram {
         &self,
         molecules: impl PerSwitch<Molecule>,
     ) -> Result<Wide, Error> {
-        mean_life(&self.system.each(molecules)?, |chances| self.evaluate(chances).up)
+        mean_life(&self.system.each(molecules)?, |chances| self.evaluate(chances).up())
     }
 
     fn evaluate(&self, chances: Vec<Chance>) -> Chance {

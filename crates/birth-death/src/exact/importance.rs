@@ -44,8 +44,8 @@ fn gap(futures: &[Chance], [low, high]: Arcs) -> (Wide, Wide) {
     let (worse, better) = (future(futures, low), future(futures, high));
     match (low, high) {
         _ if low == high => (Wide::ZERO, Wide::ZERO),
-        _ if better.down < worse.up => (worse.down - better.down, better.down),
-        _ => (better.up - worse.up, worse.up),
+        _ if better.down() < worse.up() => (worse.down() - better.down(), better.down()),
+        _ => (better.up() - worse.up(), worse.up()),
     }
 }
 
@@ -67,7 +67,7 @@ impl Diagram {
     pub fn importance(&self, chances: impl PerSwitch<Chance>) -> Result<Vec<Importance>, Error> {
         let reduced = &self.system.reduced;
         let chances = reduced.chances(self.system.each(chances)?);
-        let unreliability = self.reliability(&chances[..reduced.switches])?.down;
+        let unreliability = self.reliability(&chances[..reduced.switches])?.down();
         // For each part: Birnbaum's importance, and the unreliability if it is up.
         let mut parts = vec![(Wide::ZERO, unreliability); chances.len()];
         for ((part, _), found) in self.levels.iter().zip(self.of_levels(&chances)?) {
@@ -76,7 +76,7 @@ impl Diagram {
         for (index, join) in reduced.joins.iter().enumerate().rev() {
             let (birnbaum, if_up) = parts[reduced.switches + index];
             for [own, other] in [join.parts, [join.parts[1], join.parts[0]]] {
-                let Chance { up, down } = chances[other];
+                let (up, down) = (chances[other].up(), chances[other].down());
                 parts[own] = if join.in_series {
                     (birnbaum * up, if_up + birnbaum * down)
                 } else {
@@ -90,7 +90,7 @@ impl Diagram {
             criticality: if unreliability.is_zero() {
                 unreliability
             } else {
-                birnbaum * chance.down / unreliability
+                birnbaum * chance.down() / unreliability
             },
             risk_achievement_worth: ratio(if_up + birnbaum, unreliability),
             risk_reduction_worth: ratio(unreliability, if_up),
@@ -109,10 +109,7 @@ impl Diagram {
             let mix = |arcs: &Arcs| {
                 let ([low, high], own) =
                     (arcs.map(|arc| future(&futures[level], arc)), chances[*part]);
-                Chance {
-                    up: own.down * low.up + own.up * high.up,
-                    down: own.down * low.down + own.up * high.down,
-                }
+                own.choose(high, low)
             };
             futures[level - 1] = arcs.iter().map(mix).collect();
         }
@@ -146,7 +143,7 @@ impl Diagram {
                 sum,
                 masses.failed
                     + states()
-                        .map(|(arcs, mass)| mass * future(futures, arcs[1]).down)
+                        .map(|(arcs, mass)| mass * future(futures, arcs[1]).down())
                         .sum::<Wide>(),
             ));
             pairs.push(own);
@@ -163,7 +160,7 @@ impl Diagram {
             };
             let mix = |&pair: &Arcs| {
                 let [down, up] = follow(arcs, pair).map(later);
-                down * chances[*part].down + up * chances[*part].up
+                down * chances[*part].down() + up * chances[*part].up()
             };
             gaps = pairs[level - 1].iter().map(mix).collect();
             found[level - 1].0 +=

@@ -6,6 +6,7 @@ use markov_core::{Stage, Wide};
 
 use super::frontier::{Partition, Reach, State};
 use super::plan::{Decision, Level, levels};
+use crate::switch::odds;
 use crate::{Chance, Error, PerSwitch, System};
 
 /// Where a decision leads: to a state of the next level by its number, or to one of these.
@@ -205,7 +206,7 @@ impl Masses {
         // A level's outcomes are summed on their own, or small ones would round away in the total.
         let (mut failed, mut working) = (Wide::ZERO, Wide::ZERO);
         for (arcs, mass) in arcs.iter().zip(&self.of_states) {
-            for (&arc, chance) in arcs.iter().zip([chance.down, chance.up]) {
+            for (&arc, chance) in arcs.iter().zip([chance.down(), chance.up()]) {
                 *match arc {
                     FAILS => &mut failed,
                     WORKS => &mut working,
@@ -220,6 +221,6 @@ impl Masses {
     pub fn outcome(&self, rest_works: bool) -> Chance {
         let (rest, none) = (self.of_states.iter().sum::<Wide>(), Wide::ZERO);
         let (up, down) = if rest_works { (rest, none) } else { (none, rest) };
-        Chance::from_odds(self.working + up, self.failed + down)
+        odds(self.working + up, self.failed + down)
     }
 }

@@ -104,8 +104,8 @@ impl Network {
                 (Some(down), Some(up)) if (up + down).relative_error(Wide::ONE) > 1e-9 => {
                     Err(Error::parameter("up + down", up + down, "1"))
                 }
-                (Some(down), _) => Chance::down_with(down).map(Some),
-                (None, Some(up)) => Chance::up_with(up).map(Some),
+                (Some(down), _) => Ok(Some(Chance::down_with(down)?)),
+                (None, Some(up)) => Ok(Some(Chance::up_with(up)?)),
                 (None, None) => Ok(molecule(value)?.map(Molecule::long_run)),
             }
         })

@@ -94,8 +94,8 @@ impl MinimalSets {
         molecules: impl PerSwitch<Molecule>,
     ) -> Result<Bounds<Wide>, Error> {
         let molecules = self.system.each(molecules)?;
-        let lower = mean_life(&molecules, |chances| self.by_cuts(&chances).up)?;
-        Ok(Bounds { lower, upper: mean_life(&molecules, |chances| self.by_paths(&chances).up)? })
+        let lower = mean_life(&molecules, |chances| self.by_cuts(&chances).up())?;
+        Ok(Bounds { lower, upper: mean_life(&molecules, |chances| self.by_paths(&chances).up())? })
     }
 
     /// For each switch, the exact probability that a minimal cut with it is down, given that the
@@ -105,7 +105,7 @@ impl MinimalSets {
     /// Those of [`System::reliability`]; [`Error::Chain`] for the memory budget.
     pub fn fussell_vesely(&self, chances: impl PerSwitch<Chance>) -> Result<Vec<Wide>, Error> {
         let chances = self.system.each(chances)?;
-        let unreliability = self.system.reliability(&chances)?.down;
+        let unreliability = self.system.reliability(&chances)?.down();
         let share = |switch: usize| {
             let with_it = self.cuts.iter().filter(|cut| cut.contains(&switch));
             let any = union::any_down(with_it, &chances, &self.system.options)?;

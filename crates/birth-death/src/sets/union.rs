@@ -36,10 +36,10 @@ pub(super) fn any_down<'a>(
                 }) += mass;
             };
             match touched.iter().map(|&set| rests[set].1).collect::<Option<Vec<usize>>>() {
-                Some(shortened) => keep([&shortened[..], &others].concat(), mass * chance.down),
-                None => finished += mass * chance.down,
+                Some(shortened) => keep([&shortened[..], &others].concat(), mass * chance.down()),
+                None => finished += mass * chance.down(),
             }
-            keep(others, mass * chance.up);
+            keep(others, mass * chance.up());
             options.check_memory(2 * bytes)?;
         }
         pasts = next;

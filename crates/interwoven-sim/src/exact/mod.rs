@@ -1,0 +1,65 @@
+//! Exact reliability, for circuits that are small or narrow.
+
+mod cascade;
+mod sweep;
+
+pub use cascade::Cascade;
+use markov_core::{Chance, Stage, Wide};
+
+use self::sweep::{Source, State, Sweep};
+use crate::{Error, Experiment, Inputs, Measure};
+
+/// Exact answers.
+impl Experiment<'_> {
+    /// The reliability (up) and the unreliability (down) per pattern, each to full relative accuracy.
+    ///
+    /// Time grows linearly with the gates and the cycles, and like `4^w` at most with the number
+    /// `w` of signals that are live at once. Adders, trees and chains are narrow at any length.
+    ///
+    /// # Errors
+    /// [`Error::TooWide`]; [`Error::Incompatible`] for [`Measure::FaultSet`], or permanent faults
+    /// over several cycles; [`Error::Core`] if cancelled.
+    ///
+    /// # Example
+    /// ```
+    /// use interwoven_sim::{Experiment, Faults, Netlist};
+    ///
+    /// let tree = Netlist::parity_tree(1001)?;
+    /// let outcome = Experiment::new(&tree, Faults::gate_error(1e-200)?)?.exact()?;
+    /// assert_eq!(format!("{:.9}", outcome.down()), "1.000000000e-197");
+    /// # Ok::<(), interwoven_sim::Error>(())
+    /// ```
+    pub fn exact(&self) -> Result<Chance, Error> {
+        if self.measure == Measure::FaultSet {
+            return Err(Error::Incompatible(
+                "`exact` measures per pattern; `enumerate` sets of faults",
+            ));
+        }
+        if self.cycles > 1 && self.faults.classes.iter().any(|class| class.is_permanent) {
+            return Err(Error::Incompatible("`exact` takes permanent faults for one cycle only"));
+        }
+        let (netlist, inputs) = (self.netlist, self.netlist.inputs.len());
+        let mut sweep = Sweep::new(self, netlist.latches.len())?;
+        let patterns = match &self.inputs {
+            Inputs::Given(patterns) => patterns.iter().map(Some).collect(),
+            _ => vec![None],
+        };
+        let passes = (patterns.len() * self.cycles) as u64;
+        let tracker = self.options.monitor.start(Stage::Elimination, passes * sweep.len())?;
+        let start = netlist.initial_state().zip(0..).map(|(set, bit)| u64::from(set) << bit).sum();
+        let (mut right, mut wrong) = (Wide::ZERO, Wide::ZERO);
+        for pattern in patterns {
+            let mut table = vec![(State { golden: start, faulty: start }, Wide::ONE)];
+            for cycle in 0..self.cycles {
+                let source = |number: usize| match (number.checked_sub(inputs), pattern) {
+                    (Some(latch), _) => Source::Carried(latch),
+                    (_, Some(pattern)) => Source::Random(pattern[cycle * inputs + number].into()),
+                    _ => Source::Random(self.bias(number)),
+                };
+                wrong += sweep.pass(&mut table, source, &tracker)?;
+            }
+            right += table.iter().map(|(_, mass)| mass).sum::<Wide>();
+        }
+        Ok(Chance::from_odds(right, wrong)?)
+    }
+}

@@ -1,0 +1,197 @@
+//! A netlist under faults, and what counts as its failure.
+
+use markov_core::{Options, Wide, check_probability};
+
+use crate::error::check_count;
+use crate::{Error, Faults, Netlist, Place};
+
+/// The most cycles, which keeps the number of every trial within 64 bits.
+const MAX_CYCLES: usize = 1 << 24;
+
+/// The patterns that a netlist is given. A pattern has a value for each input in each cycle.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Inputs {
+    /// Each value is 0 or 1 with equal probability.
+    #[default]
+    Random,
+    /// Each input is 1 with its own probability, anew in each cycle.
+    Biased(Vec<f64>),
+    /// All patterns. The law is that of `Random`, but [`Experiment::sample`] takes them in turn.
+    Exhaustive,
+    /// These patterns, all equally likely. Each lists the inputs of one cycle after another.
+    Given(Vec<Vec<bool>>),
+}
+
+/// What counts as one failure.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Measure {
+    /// An output is wrong for one pattern, drawn along with the faults.
+    #[default]
+    PerPattern,
+    /// An output is wrong for any pattern, under one set of faults. This is the `F_m` of Han et al.
+    /// (2005). It needs [`Inputs::Exhaustive`] or [`Inputs::Given`].
+    FaultSet,
+}
+
+/// When a [bundle](crate::Outputs::Bundled) of output wires is right.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Rule {
+    /// More than half of its wires are. Han et al. ask this of a triplicated circuit.
+    #[default]
+    Majority,
+    /// All its wires are. They ask this of a quadded one.
+    All,
+}
+
+/// A netlist under faults. It fails if an output differs, in any cycle, from that without faults.
+///
+/// By default it runs for one cycle on one random pattern.
+///
+/// # Example
+/// ```
+/// use interwoven_sim::{Experiment, Faults, Netlist, Sampling};
+///
+/// let adder = Netlist::adder(16)?;
+/// let experiment = Experiment::new(&adder, Faults::gate_error(1e-3)?)?;
+/// let sampled = experiment.sample(&Sampling::new(1, 1_000_000))?;
+/// assert!(sampled.interval(0.999)?.contains(&experiment.exact()?.down()));
+/// # Ok::<(), interwoven_sim::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Experiment<'a> {
+    pub(crate) netlist: &'a Netlist,
+    pub(crate) faults: Faults,
+    pub(crate) inputs: Inputs,
+    pub(crate) cycles: usize,
+    pub(crate) measure: Measure,
+    pub(crate) rule: Rule,
+    /// The numbers of the bundles of outputs that are judged.
+    pub(crate) observed: Vec<usize>,
+    pub(crate) options: Options,
+}
+
+impl<'a> Experiment<'a> {
+    /// Puts a netlist under faults.
+    ///
+    /// # Errors
+    /// [`Error::WrongNet`] if the faults name a net that it lacks.
+    pub fn new(netlist: &'a Netlist, faults: Faults) -> Result<Self, Error> {
+        for class in &faults.classes {
+            if let Place::Nets(nets) = &class.place {
+                nets.iter().try_for_each(|&net| netlist.check(net).map(drop))?;
+            }
+        }
+        Ok(Self {
+            netlist,
+            faults,
+            inputs: Inputs::default(),
+            cycles: 1,
+            measure: Measure::default(),
+            rule: Rule::default(),
+            observed: (0..netlist.outputs.len() / netlist.bundle).collect(),
+            options: Options::default(),
+        })
+    }
+
+    /// Sets the patterns. Set the [cycles](Self::with_cycles) before giving any.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`]; [`Error::Core`] for a bias that is no probability, or no patterns.
+    pub fn with_inputs(self, inputs: Inputs) -> Result<Self, Error> {
+        Self { inputs, ..self }.checked()
+    }
+
+    /// Runs for so many clock cycles from the latches' initial values.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless it is from 1 to 2²⁴; [`Error::SizeMismatch`] with given patterns.
+    pub fn with_cycles(self, cycles: usize) -> Result<Self, Error> {
+        let is_valid = (1..=MAX_CYCLES).contains(&cycles);
+        check_count("the number of cycles", cycles, is_valid, "from 1 to 2^24")?;
+        Self { cycles, ..self }.checked()
+    }
+
+    /// Sets what counts as one failure.
+    #[must_use]
+    pub fn with_measure(self, measure: Measure) -> Self {
+        Self { measure, ..self }
+    }
+
+    /// Sets when a bundle of output wires is right.
+    #[must_use]
+    pub fn with_rule(self, rule: Rule) -> Self {
+        Self { rule, ..self }
+    }
+
+    /// Judges only the outputs, or bundles of outputs, of these numbers.
+    ///
+    /// # Errors
+    /// [`Error::Core`] for a number that there is not.
+    pub fn observing(self, outputs: impl IntoIterator<Item = usize>) -> Result<Self, Error> {
+        let count = self.netlist.outputs.len() / self.netlist.bundle;
+        let check = |n| check_count("the number of an output", n, n < count, "one of the netlist");
+        Ok(Self { observed: outputs.into_iter().map(check).collect::<Result<_, _>>()?, ..self })
+    }
+
+    /// Sets the budgets and the monitor.
+    ///
+    /// # Errors
+    /// [`Error::Core`] for an option out of its range.
+    pub fn with_options(self, options: Options) -> Result<Self, Error> {
+        options.check()?;
+        Ok(Self { options, ..self })
+    }
+
+    /// The fewest wrong wires that make a bundle wrong.
+    pub(crate) fn fatal_wires(&self) -> usize {
+        if self.rule == Rule::All { 1 } else { self.netlist.bundle.div_ceil(2) }
+    }
+
+    /// So many of these faults are masked by construction.
+    pub(crate) fn tolerance(&self) -> usize {
+        let netlist = self.netlist;
+        let is_foreseen = |place: &Place| match place {
+            Place::Nets(nets) => nets.iter().all(|&n| netlist.is_cell(n) && !netlist.is_sound(n)),
+            _ => true,
+        };
+        let holds = self.faults.classes.iter().all(|class| is_foreseen(&class.place))
+            && (self.rule == Rule::Majority || netlist.bundle == 1);
+        if holds { netlist.tolerance } else { 0 }
+    }
+
+    pub(crate) fn check_work(&self, needed: Wide, instead: &'static str) -> Result<(), Error> {
+        let budget = self.options.work_budget;
+        if needed <= Wide::from(budget as f64) {
+            Ok(())
+        } else {
+            Err(Error::WorkBudget { needed, budget, instead })
+        }
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        let inputs = self.netlist.inputs.len();
+        let expect = |what, found, expected| match found == expected {
+            true => Ok(()),
+            false => Err(Error::SizeMismatch { what, found, expected }),
+        };
+        match &self.inputs {
+            Inputs::Biased(biases) => {
+                expect("biases", biases.len(), inputs)?;
+                biases
+                    .iter()
+                    .try_for_each(|&p| check_probability("an input's bias", p).map(drop))?;
+            }
+            Inputs::Given(patterns) => {
+                let count = patterns.len();
+                check_count("the number of patterns", count, count > 0, "at least 1")?;
+                let values = inputs * self.cycles;
+                patterns.iter().try_for_each(|p| expect("values in a pattern", p.len(), values))?;
+            }
+            Inputs::Random | Inputs::Exhaustive => {}
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,120 @@
+//! What can go wrong, where and how often.
+
+use markov_core::{Wide, check_probability};
+
+use crate::{Error, Net};
+
+/// What a fault does to a signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Fault {
+    /// It is inverted, which is von Neumann's model.
+    Inversion,
+    /// It is 0.
+    StuckAtZero,
+    /// It is 1.
+    StuckAtOne,
+}
+
+impl Fault {
+    /// The word after the fault has hit the bits of `hit`.
+    #[inline(always)]
+    pub(crate) fn apply(self, word: u64, hit: u64) -> u64 {
+        match self {
+            Self::Inversion => word ^ hit,
+            Self::StuckAtZero => word & !hit,
+            Self::StuckAtOne => word | hit,
+        }
+    }
+}
+
+/// Where faults strike.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Place {
+    /// The output of each gate that is not [sound](crate::Netlist::is_sound).
+    Gates,
+    /// The stored value of each latch that is not sound.
+    Latches,
+    /// Each input of those gates and latches, so one branch of a net at a time.
+    Wires,
+    /// Each of these nets, whatever drives it.
+    Nets(Vec<Net>),
+}
+
+/// Independent faults. Where two strike one signal, they act in the order given.
+///
+/// # Example
+/// ```
+/// use interwoven_sim::{Fault, Faults, Place};
+///
+/// let faults = Faults::gate_error(1e-15)?
+///     .with_transient(Place::Latches, Fault::Inversion, 1e-12)?
+///     .with_permanent(Place::Wires, Fault::StuckAtZero, 1e-7)?;
+/// # Ok::<(), interwoven_sim::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Faults {
+    pub(crate) classes: Vec<Class>,
+}
+
+/// Faults of one kind and rate.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Class {
+    pub place: Place,
+    pub fault: Fault,
+    pub rate: Wide,
+    pub is_permanent: bool,
+}
+
+impl Faults {
+    /// No faults.
+    pub fn none() -> Self {
+        Self::default()
+    }
+
+    /// Each gate inverts its output with this probability, anew in each cycle.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless it is a probability.
+    pub fn gate_error(probability: impl Into<Wide>) -> Result<Self, Error> {
+        Self::none().with_transient(Place::Gates, Fault::Inversion, probability)
+    }
+
+    /// Adds a fault that has this probability at each site in each cycle, and lasts that cycle.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless it is a probability.
+    pub fn with_transient(
+        self,
+        place: Place,
+        fault: Fault,
+        probability: impl Into<Wide>,
+    ) -> Result<Self, Error> {
+        self.with(Class { place, fault, rate: probability.into(), is_permanent: false })
+    }
+
+    /// Adds a fault that has this probability at each site, and lasts from the first cycle on.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless it is a probability.
+    pub fn with_permanent(
+        self,
+        place: Place,
+        fault: Fault,
+        probability: impl Into<Wide>,
+    ) -> Result<Self, Error> {
+        self.with(Class { place, fault, rate: probability.into(), is_permanent: true })
+    }
+
+    fn with(mut self, mut class: Class) -> Result<Self, Error> {
+        class.rate = check_probability("the probability of a fault", class.rate)?;
+        if let Place::Nets(nets) = &mut class.place {
+            nets.sort_unstable();
+            nets.dedup();
+        }
+        self.classes.push(class);
+        Ok(self)
+    }
+}

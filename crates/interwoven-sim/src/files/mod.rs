@@ -1,0 +1,135 @@
+//! Netlists in files.
+
+mod aiger;
+mod bench;
+mod blif;
+mod cells;
+mod dot;
+mod elaborate;
+mod flatten;
+mod module;
+mod names;
+mod verilog;
+
+use std::path::Path;
+
+use markov_core::text::{Text, read_bytes};
+
+use crate::{Error, Netlist};
+
+/// A format to write a netlist in. None of them holds which gates are sound, nor boundaries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// ISCAS `.bench`, with ABC's `LUT` for other gates and its `DFF0` and `DFF1`.
+    Bench,
+    /// The Berkeley Logic Interchange Format.
+    Blif,
+    /// Structural Verilog. Each gate and latch is a kept instance, so that no copies are merged.
+    Verilog,
+    /// A drawing for Graphviz.
+    Dot,
+}
+
+impl Format {
+    /// The format of a path that ends in `.bench`, `.blif`, `.v` or `.dot`.
+    pub fn of(path: impl AsRef<Path>) -> Option<Self> {
+        match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "bench" => Some(Self::Bench),
+            "blif" => Some(Self::Blif),
+            "v" => Some(Self::Verilog),
+            "dot" | "gv" => Some(Self::Dot),
+            _ => None,
+        }
+    }
+}
+
+/// Files.
+impl Netlist {
+    /// Reads `.bench`, BLIF, structural Verilog or AIGER. The content tells which.
+    ///
+    /// A hierarchy is flattened. All latches must share one clock and edge.
+    ///
+    /// # Errors
+    /// [`Error::Read`], with the file, the line and the cause.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::parse(&path.as_ref().display().to_string(), read_bytes(&path)?)
+    }
+
+    /// Parses the bytes of such a file. Errors call it by `name`.
+    ///
+    /// # Errors
+    /// [`Error::Read`], with the file, the line and the cause.
+    ///
+    /// # Example
+    /// ```
+    /// use interwoven_sim::Netlist;
+    ///
+    /// let error = Netlist::parse("ring.bench", "OUTPUT(a)\na = NOT(b)\nb = NOT(a)").unwrap_err();
+    /// assert_eq!(error.to_string(), "ring.bench, line 2: `a` is in a combinational loop, with `b`");
+    /// ```
+    pub fn parse(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
+        let bytes = bytes.into();
+        if aiger::is_header(&bytes, b"aig") {
+            return Ok(aiger::read(name, &bytes, true)?);
+        }
+        let text = Text::decode(name, bytes)?;
+        let mut lines = text.lines().map(|(_, line)| line.trim_start());
+        let first = lines.find(|line| !line.starts_with('#')).unwrap_or("");
+        let word = first.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or("");
+        let netlist = if aiger::is_header(first.as_bytes(), b"aag") {
+            aiger::read(name, text.as_str().as_bytes(), false)
+        } else if first.starts_with('.') {
+            blif::read(&text)
+        } else if first.starts_with(['/', '(', '`']) || word.eq_ignore_ascii_case("module") {
+            verilog::read(&text)
+        } else {
+            bench::read(&text)
+        };
+        Ok(netlist?)
+    }
+
+    /// The text of a file.
+    ///
+    /// Names stay as they are where the format allows, and are made legal and unique otherwise. A
+    /// gate too wide for the format becomes NAND gates. In `.bench` and BLIF, an output that is an
+    /// input or another output under a new name takes a buffer. Verilog gets an input `clock` if the
+    /// latches have none, and ports such as `d[0]` and `d[1]` become vectors.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`].
+    ///
+    /// # Example
+    /// ```
+    /// use interwoven_sim::{Format, Netlist};
+    ///
+    /// let text = Netlist::parity_tree(2)?.to_text(Format::Bench)?;
+    /// assert!(text.ends_with("OUTPUT(parity)\nparity = XOR(x0, x1)\n"));
+    /// # Ok::<(), interwoven_sim::Error>(())
+    /// ```
+    pub fn to_text(&self, format: Format) -> Result<String, Error> {
+        let mut text = String::new();
+        let written = match format {
+            Format::Bench => bench::write(&self.keeping_gates(bench::holds)?, &mut text),
+            Format::Blif => blif::write(&self.keeping_gates(blif::holds)?, &mut text),
+            Format::Verilog => verilog::write(&self.keeping_gates(verilog::holds)?, &mut text),
+            Format::Dot => dot::write(self, &mut text),
+        };
+        written.map(|()| text).map_err(|_| Error::TooLarge)
+    }
+
+    /// Writes [that text](Self::to_text) into a file.
+    ///
+    /// # Errors
+    /// [`Error::Write`] or [`Error::TooLarge`].
+    pub fn write(&self, path: impl AsRef<Path>, format: Format) -> Result<(), Error> {
+        let path = path.as_ref();
+        std::fs::write(path, self.to_text(format)?)
+            .map_err(|error| Error::Write { path: path.into(), cause: error.to_string() })
+    }
+}
+
+/// The name of a file, without its folder and extension.
+fn stem(file: &str) -> &str {
+    Path::new(file).file_stem().and_then(|stem| stem.to_str()).unwrap_or(file)
+}

@@ -1,0 +1,153 @@
+//! Mapping to NAND gates.
+
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use crate::{Cover, Driver, Error, Gate, Net, Netlist, NetlistBuilder};
+
+/// The most inputs of a majority gate that becomes two levels of NAND gates.
+const TWO_LEVEL_MAJORITY: usize = 7;
+
+impl Netlist {
+    /// The same circuit in NAND gates of any fan-in. One with a single input is an inverter.
+    ///
+    /// Buffers become wires, and each net gets at most one inverter besides those it had.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`].
+    ///
+    /// # Example
+    /// ```
+    /// let parity = interwoven_sim::Netlist::parity_tree(8)?;
+    /// assert_eq!((parity.cost().gates, parity.to_nand()?.cost().gates), (7, 28));
+    /// # Ok::<(), interwoven_sim::Error>(())
+    /// ```
+    pub fn to_nand(&self) -> Result<Self, Error> {
+        self.keeping_gates(|gate, _| *gate == Gate::Nand)
+    }
+
+    /// Maps every gate to NAND gates that `keep` refuses for its kind and fan-in.
+    pub(crate) fn keeping_gates(&self, keep: impl Fn(&Gate, usize) -> bool) -> Result<Self, Error> {
+        let mut builder = NetlistBuilder::new(&self.name);
+        let (mut mapper, mut new) = (NandMapper::default(), Vec::<Net>::new());
+        for net in self.nets() {
+            let (name, node) = (self.net_name(net), &self.nodes[net.index()]);
+            let pins = if self.gate(net).is_some() { self.fan_in(net) } else { &[] };
+            let inputs = pins.iter().map(|input| new[input.index()]).collect_vec();
+            let mapped = match &node.driver {
+                Driver::Gate(gate) if !keep(gate, inputs.len()) => builder
+                    .sound_if(node.is_sound, |builder| mapper.map(builder, name, gate, &inputs))?,
+                _ => builder.copy((self, net), name, &inputs)?,
+            };
+            builder.netlist.nodes[mapped.index()].is_boundary |= node.is_boundary;
+            new.push(mapped);
+        }
+        for &latch in &self.latches {
+            builder.connect(new[latch.index()], new[self.fan_in(latch)[0].index()])?;
+        }
+        for (name, net) in self.outputs() {
+            builder.output(name, new[net.index()])?;
+        }
+        // A shared inverter can tie copies together, so no tolerance is claimed.
+        builder.netlist.bundle = self.bundle;
+        builder.build()
+    }
+}
+
+/// Adds NAND gates to a netlist, and shares the inverters that it needs.
+#[derive(Default)]
+pub(super) struct NandMapper {
+    inverted: HashMap<Net, Net>,
+}
+
+impl NandMapper {
+    /// Adds NAND gates that compute `gate`. The last one gets the name.
+    pub fn map(
+        &mut self,
+        builder: &mut NetlistBuilder,
+        name: &str,
+        gate: &Gate,
+        inputs: &[Net],
+    ) -> Result<Net, Error> {
+        let last = match (gate, inputs) {
+            (Gate::Not | Gate::Nand | Gate::Nor | Gate::Xnor, [_]) | (Gate::Nand, _) => {
+                inputs.to_vec()
+            }
+            (Gate::Buffer | Gate::And | Gate::Or | Gate::Xor | Gate::Majority, &[only]) => {
+                return Ok(only);
+            }
+            (Gate::Xor, [rest @ .., last]) => {
+                let mut parity = rest[0];
+                for &input in &rest[1..] {
+                    parity = self.map(builder, "", gate, &[parity, input])?;
+                }
+                let both = nand(builder, &[parity, *last])?;
+                vec![nand(builder, &[parity, both])?, nand(builder, &[*last, both])?]
+            }
+            (Gate::Xnor, _) => vec![self.map(builder, "", &Gate::Xor, inputs)?],
+            (Gate::Majority, _) if inputs.len() > TWO_LEVEL_MAJORITY => {
+                vec![self.minority(builder, inputs)?]
+            }
+            (Gate::Or, _) => inputs.iter().map(|&net| self.not(builder, net)).try_collect()?,
+            _ => {
+                let cover = gate.cover(inputs.len());
+                let is_full = |cube: &str| Cover::literals(cube).next().is_none();
+                if cover.cubes().len() == 0 || cover.cubes().any(is_full) {
+                    let value = (cover.cubes().len() > 0) == cover.is_on_set();
+                    return builder.push(name, Driver::Constant(value), &[]);
+                }
+                let mut terms: Vec<Vec<Net>> = Vec::new();
+                for cube in cover.cubes() {
+                    let literal = |(pin, value): (usize, bool)| match value {
+                        true => Ok(inputs[pin]),
+                        false => self.not(builder, inputs[pin]),
+                    };
+                    terms.push(Cover::literals(cube).map(literal).try_collect()?);
+                }
+                if !cover.is_on_set() && terms.len() == 1 {
+                    terms.remove(0)
+                } else {
+                    let sum: Vec<Net> =
+                        terms.iter().map(|term| nand(builder, term)).try_collect()?;
+                    if cover.is_on_set() { sum } else { vec![nand(builder, &sum)?] }
+                }
+            }
+        };
+        builder.gate(name, Gate::Nand, &last)
+    }
+
+    fn not(&mut self, builder: &mut NetlistBuilder, net: Net) -> Result<Net, Error> {
+        if let Some(&inverted) = self.inverted.get(&net) {
+            return Ok(inverted);
+        }
+        let inverted = nand(builder, &[net])?;
+        self.inverted.insert(net, inverted);
+        Ok(inverted)
+    }
+
+    /// The complement of the majority, by counting: `reached[k]` is 1 once `k + 1` inputs are.
+    fn minority(&mut self, builder: &mut NetlistBuilder, inputs: &[Net]) -> Result<Net, Error> {
+        let (needed, mut reached) = (inputs.len() / 2 + 1, Vec::<Net>::new());
+        for (seen, &input) in inputs.iter().enumerate() {
+            // Lower counts can no longer become a majority.
+            let least = (needed + seen).saturating_sub(inputs.len());
+            for count in (least..needed.min(seen + 1)).rev() {
+                let mut ways = vec![match count {
+                    0 => self.not(builder, input)?,
+                    _ => nand(builder, &[input, reached[count - 1]])?,
+                }];
+                if count < reached.len() {
+                    ways.push(self.not(builder, reached[count])?);
+                    reached[count] = nand(builder, &ways)?;
+                } else {
+                    reached.push(nand(builder, &ways)?);
+                }
+            }
+        }
+        self.not(builder, reached[needed - 1])
+    }
+}
+
+fn nand(builder: &mut NetlistBuilder, inputs: &[Net]) -> Result<Net, Error> {
+    builder.gate("", Gate::Nand, inputs)
+}

@@ -1,0 +1,177 @@
+//! Which gates to protect within a budget.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use itertools::Itertools;
+
+use crate::{Criticality, Error, Net, Netlist, Voter};
+
+/// The most gates that are weighed as one step.
+const CONE: usize = 48;
+/// The cones of the largest gain that a search starts from, since cheap steps can crowd them out.
+const STARTS: usize = 4;
+
+/// The gates and latches to triplicate. Pass them to [`Redundancy::selective`](crate::Redundancy::selective).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Selection {
+    /// Their nets, in order.
+    pub nets: Vec<Net>,
+    /// The gates and latches that this adds, voters included.
+    pub added: usize,
+    /// The share of the failure probability that this is expected to remove, to first order.
+    pub gain: f64,
+}
+
+impl Netlist {
+    /// Chooses what to triplicate so that at most `budget` gates and latches are added.
+    ///
+    /// Protecting a gate removes its criticality and costs two copies. Where it feeds something
+    /// unprotected, it also needs a voter, which is as critical as the gate unless voters are
+    /// sound. So whole cones are weighed, and those that gain most for their cost are taken first.
+    /// The search is greedy: the problem is a knapsack, and the choice need not be the best.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`] if the criticality is that of another netlist.
+    ///
+    /// # Example
+    /// ```
+    /// use interwoven_sim::{Experiment, Faults, Netlist, Redundancy, Sampling, Voter};
+    ///
+    /// let multiplier = Netlist::multiplier(4)?;
+    /// let experiment = Experiment::new(&multiplier, Faults::gate_error(1e-9)?)?;
+    /// let criticality = experiment.criticality(&Sampling::new(1, 10_000))?;
+    /// let chosen = multiplier.select(&criticality, 64, Voter::Gate, true)?;
+    /// let hardened = multiplier.harden(&Redundancy::selective(chosen.nets).with_sound_voters())?;
+    /// assert!(hardened.cost.gates <= multiplier.cost().gates + 64 && chosen.gain > 0.4);
+    /// # Ok::<(), interwoven_sim::Error>(())
+    /// ```
+    pub fn select(
+        &self,
+        criticality: &Criticality,
+        budget: usize,
+        voter: Voter,
+        sound_voters: bool,
+    ) -> Result<Selection, Error> {
+        let (found, expected) = (criticality.nets, self.nodes.len());
+        if found != expected {
+            return Err(Error::SizeMismatch { what: "criticalities", found, expected });
+        }
+        let mut search = Search::new(self, criticality, voter, sound_voters);
+        let cells = self.nets().filter(|&net| self.is_cell(net)).collect_vec();
+        let richest = cells.iter().filter_map(|&root| search.best_cone(root, budget, |_, gain| gain));
+        let starts = richest.k_largest_by(STARTS, |a, b| a.1.total_cmp(&b.1)).map(|(cone, _)| cone);
+        // Everything at once needs the fewest voters, which no small step can see in a loop.
+        let starts = [Vec::new(), cells.clone()].into_iter().chain(starts).collect_vec();
+        let selections = starts.iter().filter_map(|start| search.clone().grow(start, budget));
+        let none = Selection { nets: Vec::new(), added: 0, gain: 0.0 };
+        Ok(selections.fold(none, |best, next| if next.gain > best.gain { next } else { best }))
+    }
+}
+
+#[derive(Clone)]
+struct Search<'a> {
+    netlist: &'a Netlist,
+    /// The share of the failures from each net, and from a voter on it.
+    shares: Vec<f64>,
+    voter_shares: Vec<f64>,
+    readers: Vec<Vec<Net>>,
+    protected: Vec<bool>,
+    /// For each net, its outputs and the pins of its unprotected readers.
+    exposed: Vec<usize>,
+    voter_gates: i64,
+    /// How many gates of a voter a fault must hit to pass, on average.
+    voter_risk: f64,
+}
+
+impl<'a> Search<'a> {
+    fn new(netlist: &'a Netlist, criticality: &Criticality, voter: Voter, sound: bool) -> Self {
+        let mut readers = vec![Vec::new(); netlist.nodes.len()];
+        for net in netlist.nets() {
+            netlist.fan_in(net).iter().for_each(|input| readers[input.index()].push(net));
+        }
+        let mut exposed = readers.iter().map(Vec::len).collect_vec();
+        netlist.outputs().for_each(|(_, net)| exposed[net.index()] += 1);
+        // The last of four NAND gates always matters, and the other three when the value is 0.
+        let (voter_gates, risk) = if voter == Voter::Nand { (4, 2.5) } else { (1, 1.0) };
+        let (protected, voter_risk) = (vec![false; readers.len()], if sound { 0.0 } else { risk });
+        let (shares, voter_shares) = criticality.shares();
+        Self { netlist, shares, voter_shares, readers, protected, exposed, voter_gates, voter_risk }
+    }
+
+    /// Takes `start` if it fits, and then the cones that gain most for their cost.
+    fn grow(mut self, start: &[Net], budget: usize) -> Option<Selection> {
+        let netlist = self.netlist;
+        let (mut added, mut gain) = self.take(start);
+        let left = |added: i64| budget.checked_sub(added as usize);
+        let mut queue: BinaryHeap<_> = netlist.nets().map(|net| (u64::MAX, Reverse(net))).collect();
+        while let Some((promised, Reverse(root))) = queue.pop() {
+            let ratio = |cost: f64, gain: f64| gain / cost.max(0.5);
+            let Some((cone, ratio)) = self.best_cone(root, left(added)?, ratio) else { continue };
+            // Non-negative floats are ordered as their bits are.
+            if ratio.to_bits() < promised {
+                queue.push((ratio.to_bits(), Reverse(root)));
+                continue;
+            }
+            let step = self.take(&cone);
+            (added, gain) = (added + step.0, gain + step.1);
+            let near = |&net: &Net| netlist.fan_in(net).iter().chain(&self.readers[net.index()]);
+            queue.extend(cone.iter().flat_map(near).unique().map(|&net| (u64::MAX, Reverse(net))));
+        }
+        let nets = netlist.nets().filter(|net| self.protected[net.index()]).collect();
+        Some(Selection { nets, added: added as usize, gain })
+    }
+
+    /// Protects these nets, and returns the cost and the gain.
+    fn take(&mut self, nets: &[Net]) -> (i64, f64) {
+        let (mut cost, mut gain) = (0, 0.0);
+        for &net in nets {
+            (cost, gain) = (cost + 2, gain + self.shares[net.index()]);
+            let mut voters = Vec::from_iter((self.exposed[net.index()] > 0).then_some((net, 1)));
+            self.protected[net.index()] = true;
+            for &input in self.netlist.fan_in(net) {
+                self.exposed[input.index()] -= 1;
+                if self.exposed[input.index()] == 0 && self.protected[input.index()] {
+                    voters.push((input, -1));
+                }
+            }
+            for (net, change) in voters {
+                cost += change * self.voter_gates;
+                gain -= change as f64 * self.voter_risk * self.voter_shares[net.index()];
+            }
+        }
+        (cost, gain)
+    }
+
+    fn undo(&mut self, nets: &[Net]) {
+        for &net in nets {
+            self.protected[net.index()] = false;
+            self.netlist.fan_in(net).iter().for_each(|input| self.exposed[input.index()] += 1);
+        }
+    }
+
+    /// Grows a cone back from `root`, over nets that need no voter first, and cuts it where the
+    /// score of its cost and gain is highest.
+    fn best_cone(&mut self, root: Net, budget: usize, score: fn(f64, f64) -> f64) -> Option<(Vec<Net>, f64)> {
+        let budget = budget as f64;
+        let (mut cone, mut fringe, mut best) = (Vec::new(), vec![root], None::<(usize, f64)>);
+        let (mut cost, mut gain) = (0, 0.0);
+        while cone.len() < CONE && cost as f64 <= budget + self.voter_gates as f64 {
+            fringe.retain(|&net| self.netlist.is_cell(net) && !self.protected[net.index()]);
+            let rank =
+                |net: &&Net| (self.exposed[net.index()] == 0, self.shares[net.index()].to_bits());
+            let Some(&next) = fringe.iter().max_by_key(rank) else { break };
+            let step = self.take(&[next]);
+            (cost, gain) = (cost + step.0, gain + step.1);
+            cone.push(next);
+            fringe.extend(self.netlist.fan_in(next).iter().take(CONE));
+            let ratio = score(cost as f64, gain);
+            if cost as f64 <= budget && gain > 1e-12 && best.is_none_or(|(_, best)| ratio > best) {
+                best = Some((cone.len(), ratio));
+            }
+        }
+        self.undo(&cone);
+        best.map(|(length, ratio)| (cone[..length].to_vec(), ratio))
+    }
+}

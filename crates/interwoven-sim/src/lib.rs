@@ -1,0 +1,57 @@
+//! Hardens a netlist with redundancy, and measures what that gained.
+//!
+//! Han et al. (2005) compare triplicated, quadded and interwoven logic on five gates. This crate
+//! does it for any synchronous netlist, at any probability of a fault: by bit-parallel simulation,
+//! stratified so that rare faults cost no more than common ones, and exactly where that is possible.
+//!
+//! # Example
+//! ```
+//! use interwoven_sim::{Experiment, Faults, Netlist, Redundancy, Sampling};
+//!
+//! let plain = Netlist::multiplier(8)?; // Or `Netlist::read("design.v")`.
+//! let tmr = plain.harden(&Redundancy::tmr().with_sound_voters())?.netlist;
+//!
+//! let failure = |netlist| {
+//!     let experiment = Experiment::new(netlist, Faults::gate_error(1e-15)?)?;
+//!     experiment.sample_stratified(&Sampling::new(1, 1_000_000))
+//! };
+//! assert_eq!(format!("{:.1}", failure(&plain)?.estimate().value), "3.2e-13");
+//! assert_eq!(format!("{:.1}", failure(&tmr)?.estimate().value), "6.0e-26");
+//! # Ok::<(), interwoven_sim::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | read, write, generate or build a circuit | [`Netlist`], [`Format`], [`NetlistBuilder`] |
+//! | add redundancy | [`Netlist::harden`], [`Redundancy`], [`Netlist::to_nand`] |
+//! | say what goes wrong, and what counts as failure | [`Faults`], [`Experiment`] |
+//! | estimate the probability of failure | [`Experiment::sample`], [`Experiment::sample_stratified`] |
+//! | follow the paper's procedure | [`Experiment::fault_curve`], [`Measure::FaultSet`] |
+//! | get exact answers | [`Experiment::exact`], [`Experiment::enumerate`], [`Experiment::cascade`] |
+//! | find the gates that matter, and protect them | [`Experiment::criticality`], [`Netlist::select`] |
+//!
+//! Work runs in the caller's rayon pool. A seed gives the same result on any number of threads and
+//! any processor. The feature `serde` stores the counts of a [share](Sampling::range) of a run.
+
+mod error;
+mod exact;
+mod experiment;
+mod faults;
+mod files;
+mod harden;
+mod netlist;
+mod program;
+mod schedule;
+mod simulate;
+
+pub use error::Error;
+pub use exact::Cascade;
+pub use experiment::{Experiment, Inputs, Measure, Rule};
+pub use faults::{Fault, Faults, Place};
+pub use files::Format;
+pub use harden::{Hardened, Outputs, Redundancy, Selection, Voter, Weave};
+pub use markov_core::{
+    self, Chance, Estimate, Monitor, Options, Proportion, Sampling, Stratified, Wide,
+};
+pub use netlist::{Cost, Cover, Driver, Gate, Net, Netlist, NetlistBuilder};
+pub use simulate::{Census, Criticality, FaultCurve, FaultSite, Weights};

@@ -1,0 +1,244 @@
+//! Gates, latches and the nets between them.
+
+mod builder;
+mod gate;
+mod generators;
+
+use std::fmt;
+
+pub use builder::NetlistBuilder;
+pub use gate::{Cover, Gate};
+pub(crate) use gate::{MAX_MAJORITY, TABLE_INPUTS};
+
+use crate::Error;
+
+/// A signal of one netlist, and the input, constant, latch or gate that drives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Net(pub(crate) u32);
+
+impl Net {
+    /// Its place in [`Netlist::nets`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What drives a net.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Driver {
+    /// A primary input.
+    Input,
+    /// A constant, which is no gate and never fails.
+    Constant(bool),
+    /// A flip-flop, which takes the value of its one input at the end of each cycle.
+    Latch {
+        /// Its value at the start. Simulations take an unknown one as 0.
+        initial: Option<bool>,
+    },
+    /// A gate.
+    Gate(Gate),
+}
+
+/// What a netlist takes to build.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The gates.
+    pub gates: usize,
+    /// The latches.
+    pub latches: usize,
+    /// The inputs of all gates and latches.
+    pub wires: usize,
+    /// The most gates on a path that passes no latch.
+    pub depth: usize,
+}
+
+/// A synchronous circuit without combinational loops.
+///
+/// [Read](Self::read) one, generate one (as [`adder`](Self::adder) does), or use a
+/// [`NetlistBuilder`]. Its structure stays as given: nothing is merged or optimised away.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Netlist {
+    pub(crate) name: String,
+    /// A gate comes after its inputs.
+    pub(crate) nodes: Vec<Node>,
+    /// The inputs of all nodes, end to end.
+    pins: Vec<Net>,
+    /// The names of all nets, end to end.
+    names: String,
+    pub(crate) inputs: Vec<Net>,
+    pub(crate) latches: Vec<Net>,
+    pub(crate) outputs: Vec<(String, Net)>,
+    pub(crate) clock: Option<Clock>,
+    /// How many consecutive outputs carry one signal.
+    pub(crate) bundle: usize,
+    /// The faults in gates, latches and wires that it is built to mask, by majority in a bundle.
+    pub(crate) tolerance: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Node {
+    pub driver: Driver,
+    pins_end: u32,
+    name_end: usize,
+    pub is_sound: bool,
+    pub is_boundary: bool,
+}
+
+/// The input that clocks the latches. Only files need it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Clock {
+    pub net: Net,
+    pub is_rising: bool,
+}
+
+impl Netlist {
+    /// The most nets, and the most wires.
+    pub const MAX_SIZE: usize = 1 << 26;
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// All nets. A gate comes after its inputs.
+    pub fn nets(&self) -> impl DoubleEndedIterator<Item = Net> + ExactSizeIterator + use<> {
+        (0..self.nodes.len() as u32).map(Net)
+    }
+
+    /// The primary inputs. A clock that the file lists is among them.
+    pub fn inputs(&self) -> &[Net] {
+        &self.inputs
+    }
+
+    /// The name and the net of each primary output.
+    pub fn outputs(&self) -> impl ExactSizeIterator<Item = (&str, Net)> + Clone {
+        self.outputs.iter().map(|(name, net)| (name.as_str(), *net))
+    }
+
+    /// How many consecutive outputs carry one signal: 1, unless hardening left them unvoted.
+    pub fn bundle(&self) -> usize {
+        self.bundle
+    }
+
+    /// The latches.
+    pub fn latches(&self) -> &[Net] {
+        &self.latches
+    }
+
+    /// The gates, each after its inputs.
+    pub fn gates(&self) -> impl DoubleEndedIterator<Item = Net> {
+        self.nets().filter(|&net| self.gate(net).is_some())
+    }
+
+    /// What drives a net, unless it is not one of this netlist.
+    pub fn driver(&self, net: Net) -> Option<&Driver> {
+        self.nodes.get(net.index()).map(|node| &node.driver)
+    }
+
+    /// The inputs of a gate, or the one of a latch. Other nets have none.
+    pub fn fan_in(&self, net: Net) -> &[Net] {
+        &self.pins[self.span(net, |node| node.pins_end as usize)]
+    }
+
+    /// A net's name, which may be empty and need not be unique.
+    pub fn net_name(&self, net: Net) -> &str {
+        &self.names[self.span(net, |node| node.name_end)]
+    }
+
+    /// The net of the output of this name, or else the first net of this name.
+    pub fn find(&self, name: &str) -> Option<Net> {
+        let output = self.outputs().find(|(port, _)| *port == name).map(|(_, net)| net);
+        output.or_else(|| self.nets().find(|&net| self.net_name(net) == name))
+    }
+
+    /// Whether a gate or latch and its wires are exempt from faults, as a sound voter is.
+    pub fn is_sound(&self, net: Net) -> bool {
+        self.nodes.get(net.index()).is_some_and(|node| node.is_sound)
+    }
+
+    /// Marks these nets, besides any that are marked already, as ending a stage.
+    ///
+    /// # Errors
+    /// [`Error::WrongNet`].
+    pub fn with_boundaries(mut self, nets: impl IntoIterator<Item = Net>) -> Result<Self, Error> {
+        for net in nets {
+            self.node_mut(net)?.is_boundary = true;
+        }
+        Ok(self)
+    }
+
+    /// Exempts these gates and latches, and their wires, from faults.
+    ///
+    /// # Errors
+    /// [`Error::WrongNet`].
+    pub fn with_sound(mut self, nets: impl IntoIterator<Item = Net>) -> Result<Self, Error> {
+        for net in nets {
+            self.node_mut(net)?.is_sound = true;
+        }
+        Ok(self)
+    }
+
+    /// Counts its gates, latches, wires and levels.
+    pub fn cost(&self) -> Cost {
+        Cost {
+            gates: self.gates().count(),
+            latches: self.latches.len(),
+            wires: self.pins.len(),
+            depth: self.levels().into_iter().max().unwrap_or(0),
+        }
+    }
+
+    pub(crate) fn gate(&self, net: Net) -> Option<&Gate> {
+        if let Driver::Gate(gate) = &self.nodes[net.index()].driver { Some(gate) } else { None }
+    }
+
+    /// Whether it is a gate or a latch, which is what hardening copies.
+    pub(crate) fn is_cell(&self, net: Net) -> bool {
+        matches!(self.nodes[net.index()].driver, Driver::Gate(_) | Driver::Latch { .. })
+    }
+
+    /// The value that each latch starts with.
+    pub(crate) fn initial_state(&self) -> impl Iterator<Item = bool> {
+        let set = Driver::Latch { initial: Some(true) };
+        self.latches.iter().map(move |latch| self.nodes[latch.index()].driver == set)
+    }
+
+    /// For each net, the most gates on a path to it, its own included.
+    pub(crate) fn levels(&self) -> Vec<usize> {
+        let mut levels = vec![0; self.nodes.len()];
+        for net in self.gates() {
+            let before = self.fan_in(net).iter().map(|input| levels[input.index()]).max();
+            levels[net.index()] = 1 + before.unwrap_or(0);
+        }
+        levels
+    }
+
+    pub(crate) fn check(&self, net: Net) -> Result<Net, Error> {
+        let wrong = Error::WrongNet { index: net.index(), needed: "a net" };
+        if net.index() < self.nodes.len() { Ok(net) } else { Err(wrong) }
+    }
+
+    fn node_mut(&mut self, net: Net) -> Result<&mut Node, Error> {
+        let index = self.check(net)?.index();
+        Ok(&mut self.nodes[index])
+    }
+
+    fn span(&self, net: Net, end: impl Fn(&Node) -> usize) -> std::ops::Range<usize> {
+        let Some(node) = self.nodes.get(net.index()) else { return 0..0 };
+        net.index().checked_sub(1).map_or(0, |before| end(&self.nodes[before]))..end(node)
+    }
+}
+
+impl fmt::Debug for Netlist {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Netlist")
+            .field("name", &self.name)
+            .field("inputs", &self.inputs.len())
+            .field("outputs", &self.outputs.len())
+            .field("cost", &self.cost())
+            .finish()
+    }
+}

@@ -1,0 +1,150 @@
+//! The procedure of Han et al.: failure under a fixed number of faults, then their eq. 3.
+
+use itertools::Itertools;
+use markov_core::laws::{Binomial, CountingLaw, Poisson};
+use markov_core::{Proportion, Sampling, Stratified, Stratum, Wide, check_probability};
+use rand::Rng;
+
+use super::Simulator;
+use super::hits::Listed;
+use super::lanes::{LANES, Lanes};
+use crate::{Error, Experiment};
+
+/// The law of the number of faults.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Weights {
+    /// Binomial, which is exact.
+    #[default]
+    Binomial,
+    /// Poisson, as Han et al. approximate it.
+    Poisson,
+}
+
+/// The failure rate `F_m` under `m` faults, for `m` from 0 up. It serves for any fault probability.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct FaultCurve {
+    trials: u64,
+    tolerance: usize,
+    failures: Vec<Proportion>,
+}
+
+impl Experiment<'_> {
+    /// Counts the failures under exactly so many faults, all sets of sites being equally likely.
+    ///
+    /// # Errors
+    /// As for [`sample`](Self::sample); [`Error::Incompatible`] if the faults have different
+    /// probabilities; [`Error::Core`] for more faults than sites.
+    pub fn sample_with_faults(
+        &self,
+        faults: usize,
+        sampling: &Sampling,
+    ) -> Result<Proportion, Error> {
+        Simulator::new(self)?.sample_with_faults(faults, sampling)
+    }
+
+    /// [`sample_with_faults`](Self::sample_with_faults) for each number up to `most`, or up to the
+    /// number of sites if that is less.
+    ///
+    /// # Errors
+    /// As for [`sample_with_faults`](Self::sample_with_faults).
+    ///
+    /// # Example
+    /// ```
+    /// use interwoven_sim::{Experiment, Faults, Inputs, Measure, Netlist, Sampling, Weights};
+    ///
+    /// let chain = Netlist::half_adder_chain(8)?;
+    /// let paper = Experiment::new(&chain, Faults::gate_error(0.01)?)?
+    ///     .with_inputs(Inputs::Exhaustive)?
+    ///     .with_measure(Measure::FaultSet);
+    /// let curve = paper.fault_curve(8, &Sampling::new(1, 100_000))?;
+    /// assert!(curve.failures()[2].interval(0.999)?.contains(&(237.0 / 780.0).into()));
+    /// let reliability = curve.unreliability(0.01, Weights::Poisson)?.complement().estimate();
+    /// assert_eq!(format!("{:.2}", reliability.value), "0.93");
+    /// # Ok::<(), interwoven_sim::Error>(())
+    /// ```
+    pub fn fault_curve(&self, most: usize, sampling: &Sampling) -> Result<FaultCurve, Error> {
+        let simulator = Simulator::new(self)?;
+        let trials = simulator.pool_for(0)?.trials();
+        let counts = 0..=most.min(trials as usize);
+        simulator.pool_for(*counts.end())?;
+        let failures = counts.map(|faults| simulator.sample_with_faults(faults, sampling));
+        Ok(FaultCurve { trials, tolerance: self.tolerance(), failures: failures.try_collect()? })
+    }
+}
+
+impl Simulator<'_> {
+    fn sample_with_faults(&self, faults: usize, sampling: &Sampling) -> Result<Proportion, Error> {
+        if !self.experiment.faults.classes.iter().map(|class| class.rate).all_equal() {
+            let cause =
+                "a fixed number of faults needs one probability for all; use `sample_stratified`";
+            return Err(Error::Incompatible(cause));
+        }
+        let pool = self.pool_for(faults)?;
+        self.check_measure(sampling.samples())?;
+        let failures = self.count(sampling, 1, |machine, mut block, failures| {
+            // Different numbers of faults get independent samples from one seed.
+            block.stream = Sampling::stream(block.stream.next_u64(), faults as u64);
+            let mut listed = Listed::new(&self.program);
+            (0..LANES).for_each(|lane| listed.draw(&pool, faults, lane, &mut block.stream));
+            let failed = self.failures(machine, &mut block, &listed.sorted())?;
+            failures[0] += failed.count_within(&Lanes::within(&block.lanes));
+            Ok(())
+        })?;
+        Ok(Proportion::new(failures[0], sampling.samples())?)
+    }
+}
+
+impl FaultCurve {
+    /// `F_m`, by `m`.
+    pub fn failures(&self) -> &[Proportion] {
+        &self.failures
+    }
+
+    /// The `n` of eq. 3: the sites, times the cycles for transient faults.
+    pub fn sites(&self) -> u64 {
+        self.trials
+    }
+
+    /// `Σ F_m P(m)` for this probability of a fault. Its complement is the paper's `R`.
+    ///
+    /// More faults than the curve covers are a stratum without samples, so they widen the interval.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless it is a probability.
+    pub fn unreliability(
+        &self,
+        probability: impl Into<Wide>,
+        weights: Weights,
+    ) -> Result<Stratified, Error> {
+        let probability = check_probability("the probability of a fault", probability)?;
+        Ok(match weights {
+            Weights::Binomial => self.weighted(&Binomial::new(self.trials, probability)?),
+            Weights::Poisson => self.weighted(&Poisson::new(probability * self.trials as f64)?),
+        })
+    }
+
+    /// Takes in the samples of another share of the same run.
+    ///
+    /// # Errors
+    /// [`Error::Core`] if it is of another experiment, which leaves this curve as it was.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        let shape = |curve: &Self| (curve.trials, curve.tolerance, curve.failures.len());
+        if shape(self) != shape(other) {
+            return Err(markov_core::Error::DifferentStrata.into());
+        }
+        self.failures.iter_mut().zip(&other.failures).for_each(|(ours, theirs)| ours.merge(theirs));
+        Ok(())
+    }
+
+    fn weighted(&self, law: &impl CountingLaw) -> Stratified {
+        let counted = self.failures.iter().enumerate().map(|(faults, &counts)| {
+            let stratum = if faults <= self.tolerance { Stratum::exact } else { Stratum::sampled };
+            stratum(law.mass(faults as u64), counts)
+        });
+        let more =
+            Stratum::sampled(law.at_least(self.failures.len() as u64), Proportion::default());
+        Stratified::new(counted.chain([more]))
+    }
+}

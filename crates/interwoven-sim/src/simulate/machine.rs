@@ -1,0 +1,169 @@
+//! Runs a program on a block of lanes, with and without faults.
+
+use fearless_simd::{Level, dispatch};
+
+use super::hits::Hits;
+use super::lanes::{LANES, Lanes};
+use crate::Experiment;
+use crate::program::{Code, Op, Program};
+
+/// The registers and buffers of one thread.
+pub(crate) struct Machine<'a> {
+    experiment: &'a Experiment<'a>,
+    program: &'a Program,
+    level: Level,
+    sources: Vec<Lanes>,
+    registers: Vec<Lanes>,
+    /// The sinks without faults, and with them.
+    golden: Vec<Lanes>,
+    faulty: Vec<Lanes>,
+    /// Entry `k` has the lanes in which over `k` wires of a bundle are wrong.
+    wrong: Vec<Lanes>,
+}
+
+impl<'a> Machine<'a> {
+    /// The memory that one takes.
+    pub fn bytes(program: &Program) -> u64 {
+        let Program { inputs, outputs, latches, registers, .. } = program;
+        ((inputs + 2 * outputs + 3 * latches + registers) * size_of::<Lanes>()) as u64
+    }
+
+    pub fn new(experiment: &'a Experiment<'a>, program: &'a Program) -> Self {
+        let sinks = vec![Lanes::NONE; program.outputs + program.latches];
+        Self {
+            experiment,
+            program,
+            level: Level::new(),
+            sources: vec![Lanes::NONE; program.inputs + program.latches],
+            registers: vec![Lanes::NONE; program.registers],
+            golden: sinks.clone(),
+            faulty: sinks,
+            wrong: vec![Lanes::NONE; experiment.fatal_wires()],
+        }
+    }
+
+    /// Runs one cycle without faults, on the inputs that `fill` gives, and returns the outputs.
+    pub fn step(&mut self, cycle: usize, fill: impl FnOnce(&mut [Lanes])) -> &[Lanes] {
+        let Self { program, level, .. } = *self;
+        fill(&mut self.sources[..program.inputs]);
+        load_state(self.experiment, cycle, &self.golden[program.outputs..], &mut self.sources);
+        let Self { sources, registers, golden, .. } = self;
+        dispatch!(level, _simd => execute(&program.ops, sources, registers, golden));
+        &self.golden[..program.outputs]
+    }
+
+    /// Runs all cycles with the hits of each class of faults, and returns the lanes that failed.
+    pub fn run<H: Hits>(&mut self, mut fill: impl FnMut(usize, &mut [Lanes]), hits: &[H]) -> Lanes {
+        let (mut failed, mut remaining) = (Lanes::NONE, hits.to_vec());
+        for cycle in 0..self.experiment.cycles {
+            self.step(cycle, |inputs| fill(cycle, inputs));
+            for (index, class) in self.experiment.faults.classes.iter().enumerate() {
+                if class.is_permanent && cycle > 0 {
+                    remaining[index] = hits[index].clone();
+                }
+            }
+            failed = failed.zip(&self.step_with_faults(cycle, &mut remaining), |a, b| a | b);
+        }
+        failed
+    }
+
+    /// Runs the cycle of the last [`step`](Self::step) with faults, and returns the lanes that failed.
+    pub fn step_with_faults<H: Hits>(&mut self, cycle: usize, hits: &mut [H]) -> Lanes {
+        load_state(self.experiment, cycle, &self.faulty[self.program.outputs..], &mut self.sources);
+        dispatch!(self.level, _simd => {
+            self.inject(cycle, hits);
+            self.judge()
+        })
+    }
+
+    #[inline(always)]
+    fn inject<H: Hits>(&mut self, cycle: usize, hits: &mut [H]) {
+        let Self { experiment, program, ref sources, ref mut registers, ref mut faulty, .. } =
+            *self;
+        let (classes, mut done) = (&experiment.faults.classes, 0);
+        loop {
+            // The operation that the next hit follows, and its class.
+            let (mut op, mut next) = (program.ops.len(), None);
+            for (class, sites) in program.sites.iter().enumerate() {
+                let before = if classes[class].is_permanent { 0 } else { cycle * sites.len() };
+                let site = (hits[class].peek() / LANES as u64).wrapping_sub(before as u64);
+                if let Some(site) = sites.get(site as usize).filter(|site| (site.op as usize) < op)
+                {
+                    (op, next) = (site.op as usize, Some(class));
+                }
+            }
+            let end = program.ops.len().min(op + 1);
+            execute(&program.ops[done..end], sources, registers, faulty);
+            done = end;
+            let Some(class) = next else { return };
+            let words = &mut registers[program.ops[op].to as usize].0;
+            let (hits, fault) = (&mut hits[class], classes[class].fault);
+            let last = hits.peek() | (LANES as u64 - 1);
+            while hits.peek() <= last {
+                let lane = hits.peek() as usize % LANES;
+                words[lane / 64] = fault.apply(words[lane / 64], 1 << (lane % 64));
+                hits.advance();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn judge(&mut self) -> Lanes {
+        let (outputs, bundle) = (self.program.outputs, self.experiment.netlist.bundle);
+        let (mut failed, fatal) = (Lanes::NONE, self.wrong.len());
+        for wire in 0..outputs {
+            let mut differs = self.golden[wire].zip(&self.faulty[wire], |a, b| a ^ b);
+            if fatal > 1 {
+                if wire % bundle == 0 {
+                    self.wrong.fill(Lanes::NONE);
+                }
+                for wrong in &mut self.wrong[..fatal - 1] {
+                    (*wrong, differs) =
+                        (wrong.zip(&differs, |a, b| a | b), wrong.zip(&differs, |a, b| a & b));
+                }
+            }
+            failed = failed.zip(&differs, |a, b| a | b);
+        }
+        failed
+    }
+}
+
+fn load_state(experiment: &Experiment<'_>, cycle: usize, next: &[Lanes], sources: &mut [Lanes]) {
+    let state = &mut sources[experiment.netlist.inputs.len()..];
+    if cycle > 0 {
+        return state.copy_from_slice(next);
+    }
+    for (latch, value) in state.iter_mut().zip(experiment.netlist.initial_state()) {
+        *latch = Lanes::splat(value);
+    }
+}
+
+/// Only inside a dispatch do these loops become the processor's widest instructions.
+#[inline(always)]
+fn execute(ops: &[Op], sources: &[Lanes], registers: &mut [Lanes], sinks: &mut [Lanes]) {
+    for op in ops {
+        let ([a, b, c], to) = (op.from.map(|operand| operand as usize), op.to as usize);
+        let flip = u64::from(op.inverts).wrapping_neg();
+        macro_rules! set {
+            ($value:expr) => {
+                registers[to] = registers[a].zip(&registers[b], $value)
+            };
+        }
+        match op.code {
+            Code::Load => registers[to] = sources[a].zip(&sources[a], |a, _| a ^ flip),
+            Code::Store => sinks[to] = registers[a],
+            Code::Zero => registers[to] = Lanes::splat(op.inverts),
+            Code::Copy => set!(|a, _| a ^ flip),
+            Code::And => set!(|a, b| (a & b) ^ flip),
+            Code::AndNot => set!(|a, b| (a & !b) ^ flip),
+            Code::Nor => set!(|a, b| !(a | b) ^ flip),
+            Code::Xor => set!(|a, b| a ^ b ^ flip),
+            Code::Majority => {
+                let differ = registers[a].zip(&registers[b], |a, b| a ^ b);
+                let swayed =
+                    registers[a].zip(&registers[c], |a, c| a ^ c).zip(&differ, |x, y| x & y);
+                registers[to] = registers[a].zip(&swayed, |a, swayed| a ^ swayed ^ flip);
+            }
+        }
+    }
+}

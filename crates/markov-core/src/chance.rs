@@ -1,0 +1,119 @@
+//! A probability together with its complement.
+
+use crate::{Error, Wide, check_probability};
+
+/// The probabilities of being up and of being down. Each has full relative accuracy.
+///
+/// Up is whatever is wanted: a part works, an output is right, a chip is good.
+///
+/// # Example
+/// ```
+/// use markov_core::Chance;
+///
+/// let part = Chance::down_with(1e-200)?;
+/// assert_eq!(format!("{:.3}", part.all_of(1000).in_parallel(part).down()), "1.000e-397");
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Chance {
+    up: Wide,
+    down: Wide,
+}
+
+impl Chance {
+    /// Surely up.
+    pub const UP: Self = Self { up: Wide::ONE, down: Wide::ZERO };
+    /// Surely down.
+    pub const DOWN: Self = Self { up: Wide::ZERO, down: Wide::ONE };
+
+    /// Up with this probability. If it is close to 1, give its complement to [`down_with`](Self::down_with).
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless it is from 0 to 1.
+    pub fn up_with(probability: impl Into<Wide>) -> Result<Self, Error> {
+        check_probability("the probability of being up", probability)
+            .map(|up| Self { up, down: 1.0 - up })
+    }
+
+    /// Down with this probability.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless it is from 0 to 1.
+    pub fn down_with(probability: impl Into<Wide>) -> Result<Self, Error> {
+        check_probability("the probability of being down", probability)
+            .map(|down| Self { up: 1.0 - down, down })
+    }
+
+    /// The probability of being up: a reliability or an availability.
+    #[inline]
+    pub fn up(self) -> Wide {
+        self.up
+    }
+
+    /// The probability of being down: an unreliability or an unavailability.
+    #[inline]
+    pub fn down(self) -> Wide {
+        self.down
+    }
+
+    /// Two independent parts that must both be up.
+    #[must_use]
+    #[inline]
+    pub fn in_series(self, other: Self) -> Self {
+        Self { up: self.up * other.up, down: self.down + self.up * other.down }
+    }
+
+    /// Two independent parts of which one must be up.
+    #[must_use]
+    #[inline]
+    pub fn in_parallel(self, other: Self) -> Self {
+        Self { up: self.up + self.down * other.up, down: self.down * other.down }
+    }
+
+    /// So many independent parts like this one, which must all be up.
+    #[must_use]
+    pub fn all_of(self, parts: u64) -> Self {
+        if parts == 0 || self.up.is_zero() {
+            return if parts == 0 { Self::UP } else { self };
+        }
+        let log = if self.down < self.up { (-self.down).ln_1p() } else { self.up.ln().into() };
+        let log = log * parts as f64;
+        Self { up: log.exp(), down: log.exp_m1().abs() }
+    }
+
+    /// So many independent parts like this one, of which one must be up.
+    #[must_use]
+    pub fn any_of(self, parts: u64) -> Self {
+        self.complement().all_of(parts).complement()
+    }
+
+    /// Up where this is down.
+    #[must_use]
+    #[inline]
+    pub fn complement(self) -> Self {
+        Self { up: self.down, down: self.up }
+    }
+
+    /// `if_up` while this part is up, and `if_down` otherwise.
+    #[must_use]
+    #[inline]
+    pub fn choose(self, if_up: Self, if_down: Self) -> Self {
+        Self {
+            up: self.down * if_down.up + self.up * if_up.up,
+            down: self.down * if_down.down + self.up * if_up.down,
+        }
+    }
+
+    /// Up and down in this proportion, which also takes out a rounding that they share.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless they are finite, not negative and not both zero.
+    pub fn from_odds(up: Wide, down: Wide) -> Result<Self, Error> {
+        let total = up + down;
+        if up >= Wide::ZERO && down >= Wide::ZERO && total.is_finite() && !total.is_zero() {
+            Ok(Self { up: up / total, down: down / total })
+        } else {
+            Err(Error::argument("the ratio of the odds", up / down, "one of two finite weights"))
+        }
+    }
+}
