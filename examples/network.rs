@@ -47,8 +47,8 @@ fn main() -> ExitCode {
         let (results, bar) = (flags.common.start()?, ProgressBar::default());
         let network = flags.file.as_ref().map_or_else(|| Ok(grid(10)), Network::read)?;
         let network = if flags.directed { network.into_directed() } else { network };
-        let mut options = Options::default();
-        (options.monitor, options.memory_budget) = (bar.monitor(), flags.memory);
+        let options =
+            Options::default().with_monitor(bar.monitor()).with_memory_budget(flags.memory);
         let system = match &flags.source {
             Some(source) => network.connecting([source].into_iter().chain(&flags.target))?,
             None => network.between(0, 99)?,

@@ -1,10 +1,8 @@
 //! The command line, and the cell that it describes.
 
-use std::path::PathBuf;
-
 use clap::{Args, Parser, ValueEnum, value_parser};
-use nanorel_examples::{Common, Outcome, gigabytes, list};
-use queue2d_mpa::{FlipFlop, IvTable, Node, Subthreshold, Wide};
+use nanorel_examples::{Common, Outcome, TransistorFlags, gigabytes, list, positive};
+use queue2d_mpa::{FlipFlop, Node, Wide};
 
 /// Thermal upsets of a subthreshold flip-flop (Jannaty et al. 2011).
 #[derive(Parser)]
@@ -45,32 +43,8 @@ pub struct Device {
     /// Supply in volts
     #[arg(long, value_name = "V", default_value_t = 0.3)]
     vdd: f64,
-    /// Temperature in kelvin, of the I-V tables too
-    #[arg(long, value_name = "T", default_value_t = 300.0)]
-    kelvin: f64,
-    /// Subthreshold slope factor
-    #[arg(long, value_name = "N", default_value_t = 1.4)]
-    slope: f64,
-    /// Drain-induced barrier lowering, in volts per volt
-    #[arg(long, value_name = "ETA", default_value_t = 0.1)]
-    dibl: f64,
-    /// Current at threshold, in amperes
-    #[arg(long, value_name = "A", default_value_t = 1e-6)]
-    i0: f64,
-    /// Threshold magnitudes in volts
-    #[arg(long, value_name = "N1,P1,N2,P2", default_value = "0.45,0.45,0.45,0.45")]
-    #[arg(value_parser = list::<f64, 4>, allow_hyphen_values = true)]
-    vt: [f64; 4],
-    /// Volts added to the thresholds, of tables too
-    #[arg(long, value_name = "N1,P1,N2,P2", default_value = "0,0,0,0")]
-    #[arg(value_parser = list::<f64, 4>, allow_hyphen_values = true)]
-    vt_shift: [f64; 4],
-    /// I-V table of the n-channel transistors: Vgs, Vds, Id as CSV or from ngspice's wrdata
-    #[arg(long, value_name = "FILE", requires = "iv_p", conflicts_with_all = ["slope", "dibl", "i0", "vt"])]
-    iv_n: Option<PathBuf>,
-    /// I-V table of the p-channel transistors
-    #[arg(long, value_name = "FILE", requires = "iv_n")]
-    iv_p: Option<PathBuf>,
+    #[command(flatten)]
+    transistors: TransistorFlags,
 }
 
 #[derive(Args)]
@@ -121,28 +95,11 @@ pub enum Swept {
     Mismatch,
 }
 
-fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|&value: &f64| value > 0.0 && value.is_finite())
-        .ok_or("expected a positive number")
-}
-
 impl Device {
     pub fn cell(&self) -> Outcome<FlipFlop> {
         let a = self.farads.map_or(Node::electrons(self.electrons), Node::farads);
         let cell = FlipFlop::new(self.vdd, a.clone())
-            .with_nodes(a.clone(), self.electrons_b.map_or(a, Node::electrons))
-            .with_kelvin(self.kelvin)
-            .with_threshold_shifts(self.vt_shift);
-        if let (Some(n), Some(p)) = (&self.iv_n, &self.iv_p) {
-            let (n, p) = (IvTable::read(n, self.kelvin)?, IvTable::read(p, self.kelvin)?);
-            return Ok(cell.with_transistors([n.clone(), p.clone(), n, p]));
-        }
-        let device = Subthreshold::default()
-            .with_slope(self.slope)
-            .with_dibl(self.dibl)
-            .with_i0_amps(self.i0);
-        Ok(cell.with_transistors(self.vt.map(|vt| device.with_threshold_volts(vt))))
+            .with_nodes(a.clone(), self.electrons_b.map_or(a, Node::electrons));
+        self.transistors.apply(cell)
     }
 }

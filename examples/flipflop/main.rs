@@ -2,17 +2,15 @@
 
 mod figures;
 mod flags;
-mod paper;
 mod questions;
 #[cfg(feature = "mpa")]
 mod sweep;
 
 use std::process::ExitCode;
 
+use nanorel_examples::papers::jannaty;
 use nanorel_examples::{Outcome, ProgressBar, Results, run};
-use queue2d_mpa::{
-    Corner, EliminationOptions, FlipFlop, GridChain, PassageLaw, Solution, Victim, Wide,
-};
+use queue2d_mpa::{Corner, FlipFlop, GridChain, Options, PassageLaw, Solution, Victim, Wide};
 
 use crate::flags::Flags;
 
@@ -30,10 +28,9 @@ fn main() -> ExitCode {
             return Err("--state needs the full solve; drop --mean-only".into());
         }
         let bar = ProgressBar::default();
-        let mut options = EliminationOptions::default();
-        options.memory_budget = flags.memory;
-        options.monitor = bar.monitor();
-        let cell = flags.device.cell()?.with_options(&options);
+        let options =
+            Options::default().with_monitor(bar.monitor()).with_memory_budget(flags.memory);
+        let cell = flags.device.cell()?.with_options(options.clone())?;
         let job =
             Job { flags: &flags, states: states(&flags, &cell)?, cell, out: flags.common.start()? };
 
@@ -53,7 +50,7 @@ fn main() -> ExitCode {
             .common
             .plots
             .as_deref()
-            .map_or(Ok(()), |folder| paper::draw(folder, flags.common.seed, &options))
+            .map_or(Ok(()), |folder| jannaty::draw(folder, flags.common.seed, &options))
     })
 }
 

@@ -3,8 +3,7 @@
 use nanorel_examples::Outcome;
 use nanorel_examples::plot::{Lines, save};
 use queue2d_mpa::{
-    Corner, CornerTimes, GridChain, MemoryArray, Parameter, Sampling, SimulationOptions, Variation,
-    Wide,
+    Corner, CornerTimes, GridChain, MemoryArray, Parameter, Sampling, Variation, Wide,
 };
 
 use crate::Job;
@@ -73,9 +72,7 @@ impl Job<'_> {
     }
 
     fn simulation(&self, chain: &GridChain) -> Outcome {
-        let mut options = SimulationOptions::default();
-        options.sampling = self.sampling();
-        let simulation = chain.simulate(&options)?;
+        let simulation = chain.simulate(&self.sampling())?;
         self.out.estimate("simulated_mean", simulation.mean_time(Corner::Sink), "s")?;
         let law = simulation.stationary_law();
         self.at_states("simulated_stationary", |state| law[state].value)?;

@@ -7,10 +7,11 @@ use std::process::ExitCode;
 
 use birth_death::{
     Ageing, Circuit, Conduction, Error, Molecule, Nanocell, NanocellRecipe, Network, Options,
-    Sampling, System, WalkRule, Wide,
+    Sampling, System, Wide,
 };
 use clap::Parser;
 use markov_core::{Proportion, Tally};
+use nanorel_examples::papers::kumawat;
 use nanorel_examples::{Common, Outcome, ProgressBar, Results, write_file};
 
 /// A nanocell whose molecules fail and recover (Kumawat et al. 2014)
@@ -67,9 +68,7 @@ fn main() -> ExitCode {
             Some((source, target)) => network.between(source, target)?,
             None => cell.system(),
         };
-        let mut options = Options::default();
-        options.monitor = bar.monitor();
-        let system = system.with_options(options)?;
+        let system = system.with_options(Options::default().with_monitor(bar.monitor()))?;
         let molecules = match (flags.failure_rate, flags.repair_rate) {
             (None, None) if network.has_values() => network.molecules()?,
             (failure, repair) => {
@@ -97,7 +96,7 @@ fn main() -> ExitCode {
         lifetime(&system, &molecules, &flags, &results)?;
         voltages(&system, &flags, &results)?;
         if flags.table {
-            table(&system, flags.common.seed, &results)?;
+            kumawat::table(&system, flags.common.seed, &results)?;
         }
         flags.common.plots.as_deref().map_or(Ok(()), |folder| {
             figures::draw(folder, flags.particles.unwrap_or(60), flags.common.seed)
@@ -192,33 +191,4 @@ fn voltages(system: &System, flags: &Flags, results: &Results) -> Outcome {
     results.number("noise_margin", readout.high_margin_volts.min(readout.low_margin_volts), "V")?;
     let Some(path) = &flags.spice else { return Ok(()) };
     write_file(path, &circuit.to_spice(true, 2.0)?)
-}
-
-fn table(system: &System, seed: u64, results: &Results) -> Outcome {
-    let (diagram, sets) = (system.compile()?, system.minimal_sets(100_000)?);
-    results.row(&[
-        "pf",
-        "rho",
-        "walked_ratio",
-        "exact_ratio",
-        "upper_bound",
-        "lower_bound",
-        "availability",
-    ])?;
-    for pf in (0..10).map(|k| 0.05 + 0.1 * f64::from(k)) {
-        let (rule, rho) = (WalkRule::constant(pf)?, (1.0 - pf).ln() / pf.ln());
-        let chance = Molecule::new(rho, 1.0)?.long_run();
-        let bounds = sets.reliability_bounds(chance)?;
-        let walked =
-            system.walk(rule, seed).take(10_000).filter(|visit| visit.works).count() as f64 / 1e4;
-        let exact = [
-            diagram.success_ratio(rule)?,
-            bounds.upper,
-            bounds.lower,
-            diagram.reliability(chance)?,
-        ];
-        let row = [pf, rho, walked].into_iter().chain(exact.map(|chance| chance.up().to_f64()));
-        results.row(&row.map(|value| format!("{value:.4}")).collect::<Vec<_>>())?;
-    }
-    Ok(())
 }

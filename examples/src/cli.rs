@@ -121,6 +121,17 @@ pub fn gigabytes(text: &str) -> Result<u64, &'static str> {
     value.map(|value| (value * 1e9) as u64).ok_or("must be a positive number of gigabytes")
 }
 
+/// Parses a number.
+///
+/// # Errors
+/// Unless it is finite and positive.
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&value: &f64| value > 0.0 && value.is_finite())
+        .ok_or("expected a positive number")
+}
+
 /// Writes text to a file.
 ///
 /// # Errors

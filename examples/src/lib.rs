@@ -1,8 +1,11 @@
 //! What the example programs share: common flags, result lines, a progress bar and figures.
 
 mod cli;
+pub mod papers;
 pub mod plot;
 mod progress;
+mod transistors;
 
-pub use cli::{Common, Outcome, Results, gigabytes, list, run, write_file};
+pub use cli::{Common, Outcome, Results, gigabytes, list, positive, run, write_file};
 pub use progress::ProgressBar;
+pub use transistors::TransistorFlags;

@@ -3,7 +3,8 @@
 use markov_core::{Answer, Ctmc, Wide};
 
 use crate::Error;
-use crate::error::{check_amount, check_probability};
+use crate::error::check_amount;
+use markov_core::check_probability;
 
 /// About what the default memory budget holds.
 const MOST_STATES: usize = 50_000_000;
@@ -33,13 +34,13 @@ impl BirthDeath {
     /// From the rates of `k → k + 1` and of `k + 1 → k`, for `k` from 0.
     ///
     /// # Errors
-    /// [`Error::Chain`] for a rate that is negative or not finite; [`Error::InvalidParameter`] for
+    /// [`Error::Core`] for a rate that is negative or not finite; [`Error::Core`] for
     /// over 50 million states.
     pub fn new(
         steps: impl IntoIterator<Item = (impl Into<Wide>, impl Into<Wide>)>,
     ) -> Result<Self, Error> {
         let steps = steps.into_iter().take(MOST_STATES).map(|(up, down)| (up.into(), down.into()));
-        let too_many = || Error::parameter("the number of states", "larger", "at most 50000000");
+        let too_many = || Error::argument("the number of states", "larger", "at most 50000000");
         if steps.size_hint().0 == MOST_STATES {
             return Err(too_many());
         }
@@ -60,7 +61,7 @@ impl BirthDeath {
     /// those two rates does not rise again beyond the cut.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a rate or the tail; [`Error::Unfinished`] if the law does not fall.
+    /// [`Error::Core`] for a rate or the tail; [`Error::Unfinished`] if the law does not fall.
     pub fn truncated<R: Into<Wide>>(
         mut step: impl FnMut(usize) -> (R, R),
         tail: impl Into<Wide>,
@@ -97,7 +98,7 @@ impl BirthDeath {
     /// The long-run share of time in each state.
     ///
     /// # Errors
-    /// [`Error::Chain`] for the memory budget.
+    /// [`Error::Core`] for the memory budget.
     pub fn stationary_law(&self) -> Result<Vec<Wide>, Error> {
         Ok(self.chain.long_run_law()?.value)
     }
@@ -105,7 +106,7 @@ impl BirthDeath {
     /// The long-run mean and variance of the state.
     ///
     /// # Errors
-    /// [`Error::Chain`] for the memory budget.
+    /// [`Error::Core`] for the memory budget.
     pub fn stationary_moments(&self) -> Result<[Wide; 2], Error> {
         let law = self.stationary_law()?;
         let mean_of = |f: &dyn Fn(f64) -> Wide| {
@@ -121,7 +122,7 @@ impl BirthDeath {
     /// The probability of each state at a time.
     ///
     /// # Errors
-    /// [`Error::Chain`], as for [`Ctmc::law_at`](markov_core::Chain::law_at).
+    /// [`Error::Core`], as for [`Ctmc::law_at`](markov_core::Chain::law_at).
     pub fn law_at(&self, time: f64) -> Result<Answer<Vec<Wide>>, Error> {
         Ok(self.chain.law_at(time)?)
     }
@@ -129,7 +130,7 @@ impl BirthDeath {
     /// The mean time from each state to `target`, or infinity if it may be missed.
     ///
     /// # Errors
-    /// [`Error::Chain`] if there is no such state.
+    /// [`Error::Core`] if there is no such state.
     pub fn mean_passage_times(&self, target: usize) -> Result<Vec<Wide>, Error> {
         Ok(self.chain.mean_passage_time(target)?.by_state)
     }

@@ -27,7 +27,7 @@ impl Conduction {
     /// A resistor.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless it is finite and positive.
+    /// [`Error::Core`] unless it is finite and positive.
     pub fn ohmic(ohms: f64) -> Result<Self, Error> {
         Ok(Self {
             siemens: check_positive("the resistance", ohms)?.recip(),
@@ -40,7 +40,7 @@ impl Conduction {
     /// current falls, which is negative differential resistance.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless all three are finite and positive.
+    /// [`Error::Core`] unless all three are finite and positive.
     pub fn resonant(ohms: f64, peak_volts: f64, peak_amps: f64) -> Result<Self, Error> {
         let (peak_volts, peak_amps) = (
             check_positive("the peak voltage", peak_volts)?,
@@ -101,7 +101,7 @@ impl Circuit {
     /// With the conduction of a molecule that is on and of one that is off.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless there are two terminals and the load is positive.
+    /// [`Error::Core`] unless there are two terminals and the load is positive.
     pub fn new(
         system: &System,
         on: Conduction,
@@ -115,7 +115,7 @@ impl Circuit {
                 load: Conduction::ohmic(load_ohms)?,
             }),
             terminals => {
-                Err(Error::parameter("the number of terminals of a circuit", terminals, "2"))
+                Err(Error::argument("the number of terminals of a circuit", terminals, "2"))
             }
         }
     }
@@ -123,11 +123,11 @@ impl Circuit {
     /// The voltage of each node, as the input rises from 0 to `input_volts`. A loose node has 0.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for the voltage; [`Error::Unfinished`] on the very edge between
+    /// [`Error::Core`] for the voltage; [`Error::Unfinished`] on the very edge between
     /// two operating points; those of [every question](System).
     pub fn voltages(&self, up: impl PerSwitch<bool>, input_volts: f64) -> Result<Vec<f64>, Error> {
         if !input_volts.is_finite() {
-            return Err(Error::parameter("the input voltage", input_volts, "finite"));
+            return Err(Error::argument("the input voltage", input_volts, "finite"));
         }
         let (branches, ground) = (self.branches(&self.system.each(up)?), self.ground());
         let is_ohmic = branches.iter().all(|branch| branch.2.peak_amps == 0.0);

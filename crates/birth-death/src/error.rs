@@ -9,17 +9,6 @@ use markov_core::text::ReadError;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A number is out of its range.
-    #[error("{name} is {value}, but must be {requirement}")]
-    InvalidParameter {
-        /// What it is.
-        name: &'static str,
-        /// Its value, as printed.
-        value: String,
-        /// What it must be.
-        requirement: &'static str,
-    },
-
     /// No node has this name, nor does exactly one have it as its label.
     #[error("there is no node {name:?}{}", if *.labelled > 1 { ", and several have it as their label; use an id" } else { "" })]
     UnknownNode {
@@ -81,18 +70,18 @@ pub enum Error {
         steps: u64,
     },
 
-    /// A chain could not be built or solved, or the work was cancelled.
+    /// An argument is out of range, a chain could not be solved, or the work was cancelled.
     #[error(transparent)]
-    Chain(#[from] markov_core::Error),
+    Core(#[from] markov_core::Error),
 }
 
 impl Error {
-    pub(crate) fn parameter(
+    pub(crate) fn argument(
         name: &'static str,
         value: impl Display,
         requirement: &'static str,
     ) -> Self {
-        Self::InvalidParameter { name, value: value.to_string(), requirement }
+        markov_core::Error::InvalidArgument { name, value: value.to_string(), requirement }.into()
     }
 }
 
@@ -103,19 +92,12 @@ const EXTREME: u64 = 1 << 26;
 pub(crate) fn check_amount(name: &'static str, value: impl Into<Wide>) -> Result<Wide, Error> {
     match value.into() {
         value if !(Wide::ZERO..Wide::INFINITY).contains(&value) => {
-            Err(Error::parameter(name, value, "finite and not negative"))
+            Err(Error::argument(name, value, "finite and not negative"))
         }
         value if value.to_parts().1.unsigned_abs() > EXTREME => {
-            Err(Error::parameter(name, value, "zero, or within 1e±20000000"))
+            Err(Error::argument(name, value, "zero, or within 1e±20000000"))
         }
         value => Ok(value.abs()),
-    }
-}
-
-pub(crate) fn check_probability(name: &'static str, value: impl Into<Wide>) -> Result<Wide, Error> {
-    match value.into() {
-        value if (Wide::ZERO..=Wide::ONE).contains(&value) => check_amount(name, value),
-        value => Err(Error::parameter(name, value, "from 0 to 1")),
     }
 }
 
@@ -123,6 +105,6 @@ pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<f64, Erro
     if value.is_normal() && value > 0.0 {
         Ok(value)
     } else {
-        Err(Error::parameter(name, value, "finite and positive"))
+        Err(Error::argument(name, value, "finite and positive"))
     }
 }

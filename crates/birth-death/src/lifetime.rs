@@ -36,7 +36,7 @@ impl Lifetime {
     /// Its mean, which may be infinite.
     ///
     /// # Errors
-    /// [`Error::Chain`], as for any question to a chain.
+    /// [`Error::Core`], as for any question to a chain.
     pub fn mean(&self) -> Result<Answer<Wide>, Error> {
         Ok(self.0.mean_passage_time(FAILED)?.into())
     }
@@ -44,7 +44,7 @@ impl Lifetime {
     /// The probability of no failure by a time.
     ///
     /// # Errors
-    /// [`Error::Chain`], as for any question to a chain.
+    /// [`Error::Core`], as for any question to a chain.
     pub fn survival(&self, time: f64) -> Result<Answer<Wide>, Error> {
         Ok(self.0.miss_probability_within(FAILED, time)?)
     }
@@ -52,7 +52,7 @@ impl Lifetime {
     /// The probability of a failure by a time, however small.
     ///
     /// # Errors
-    /// [`Error::Chain`], as for any question to a chain.
+    /// [`Error::Core`], as for any question to a chain.
     pub fn failure_within(&self, time: f64) -> Result<Answer<Wide>, Error> {
         Ok(self.0.reach_probability_within(FAILED, time)?)
     }
@@ -67,7 +67,7 @@ impl System {
     /// The exact time to first failure, from the chain of the sub-states in which it works.
     ///
     /// # Errors
-    /// [`Error::TooManySwitches`] if more than 22 matter; [`Error::Chain`] for the memory budget;
+    /// [`Error::TooManySwitches`] if more than 22 matter; [`Error::Core`] for the memory budget;
     /// those of [every question](System).
     pub fn lifetime(&self, molecules: impl PerSwitch<Molecule>) -> Result<Lifetime, Error> {
         let (molecules, relevant) = (self.each(molecules)?, self.reduced.relevant());
@@ -105,7 +105,7 @@ impl System {
     /// repairs to come about. A time beyond the horizon is given as infinity.
     ///
     /// # Errors
-    /// [`Error::Unfinished`] if one life passes the work budget; [`Error::InvalidParameter`] for
+    /// [`Error::Unfinished`] if one life passes the work budget; [`Error::Core`] for
     /// the horizon; those of [every question](System).
     ///
     /// # Example
@@ -124,7 +124,7 @@ impl System {
         sampling: &Sampling,
     ) -> Result<Vec<f64>, Error> {
         if horizon.is_nan() || horizon < 0.0 {
-            return Err(Error::parameter("the horizon", horizon, "a time that is not negative"));
+            return Err(Error::argument("the horizon", horizon, "a time that is not negative"));
         }
         self.options.check_memory(sampling.samples().saturating_mul(16))?;
         let (switches, mut lives) = (self.each(switches)?, Vec::new());

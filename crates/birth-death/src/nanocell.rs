@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use markov_core::Sampling;
 use rand::RngExt;
 
-use crate::error::check_probability;
 use crate::{Error, Network, System};
+use markov_core::check_probability;
 
 const MOST_PARTICLES: usize = 1_000_000;
 /// No two particles are closer than this share of their mean spacing.
@@ -53,18 +53,14 @@ impl Nanocell {
     /// A random cell with leads `in` and `out` on opposite sides. They may not be connected.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a recipe out of range.
+    /// [`Error::Core`] for a recipe out of range.
     pub fn random(recipe: &NanocellRecipe, seed: u64) -> Result<Self, Error> {
         let NanocellRecipe { particles, reach, coverage, contacts } = *recipe;
         check_probability("the coverage", coverage)?;
         if !(1..=MOST_PARTICLES).contains(&particles) {
-            return Err(Error::parameter(
-                "the number of particles",
-                particles,
-                "from 1 to 1000000",
-            ));
+            return Err(Error::argument("the number of particles", particles, "from 1 to 1000000"));
         } else if !(0.0..=5.0).contains(&reach) {
-            return Err(Error::parameter("the reach", reach, "from 0 to 5"));
+            return Err(Error::argument("the reach", reach, "from 0 to 5"));
         }
         let (stream, spacing) = (&mut Sampling::stream(seed, 0), (particles as f64).sqrt().recip());
         let mut cell = Self {

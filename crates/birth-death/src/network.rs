@@ -155,7 +155,7 @@ impl Network {
     /// The system that works while such paths lead from the first terminal to all the others.
     ///
     /// # Errors
-    /// [`Error::UnknownNode`], or [`Error::InvalidParameter`] if there is no terminal.
+    /// [`Error::UnknownNode`], or [`Error::Core`] if there is no terminal.
     pub fn connecting(
         &self,
         terminals: impl IntoIterator<Item = impl Display>,
@@ -163,7 +163,7 @@ impl Network {
         let terminals = terminals.into_iter().map(|name| self.node(name));
         let terminals = terminals.collect::<Result<indexmap::IndexSet<_>, _>>()?;
         if terminals.is_empty() {
-            return Err(Error::parameter("the number of terminals", 0, "at least 1"));
+            return Err(Error::argument("the number of terminals", 0, "at least 1"));
         }
         Ok(System::new(self.clone(), terminals.into_iter().collect()))
     }

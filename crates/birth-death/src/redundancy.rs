@@ -56,10 +56,10 @@ impl KOutOfN {
     /// A system that starts with all its switches up.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless `k` is from 1 to `n`; those of [`BirthDeath::new`].
+    /// [`Error::Core`] unless `k` is from 1 to `n`; those of [`BirthDeath::new`].
     pub fn new(k: usize, n: usize, molecule: Molecule, repair: Repair) -> Result<Self, Error> {
         if !(1..=n).contains(&k) {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "the number of switches needed",
                 k,
                 "from 1 to their number",
@@ -87,7 +87,7 @@ impl KOutOfN {
     /// The time to its first failure.
     ///
     /// # Errors
-    /// [`Error::Chain`] if its chain cannot be labelled.
+    /// [`Error::Core`] if its chain cannot be labelled.
     pub fn lifetime(&self) -> Result<Lifetime, Error> {
         Lifetime::new(self.levels.chain().clone(), self.spare + 1)
     }

@@ -21,7 +21,7 @@ impl Molecule {
     /// For rates `λ` and `μ`. Times will be in their unit.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless they are finite and not negative.
+    /// [`Error::Core`] unless they are finite and not negative.
     pub fn new(failure_rate: impl Into<Wide>, repair_rate: impl Into<Wide>) -> Result<Self, Error> {
         Ok(Self {
             failure: check_amount("the failure rate", failure_rate)?,
@@ -42,7 +42,7 @@ impl Molecule {
     /// Its state at a time: down with probability `λ/(λ + μ) × (1 - exp(-(λ + μ) t))`.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless the time is finite and not negative.
+    /// [`Error::Core`] unless the time is finite and not negative.
     pub fn at(self, time: impl Into<Wide>) -> Result<Chance, Error> {
         check_amount("the time", time).map(|time| self.after(time))
     }
@@ -70,7 +70,7 @@ impl Ageing {
     /// It outlives a time `t` with probability `exp(-(t/scale)^shape)`. A shape above 1 is wear.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless the shape and the scale are positive, and the rate is
+    /// [`Error::Core`] unless the shape and the scale are positive, and the rate is
     /// not negative.
     pub fn weibull(shape: f64, scale: f64, repair_rate: f64) -> Result<Self, Error> {
         check_amount("the repair rate", repair_rate)?;

@@ -10,7 +10,7 @@ use crate::{Error, Network, PerSwitch};
 /// A network with terminals. Its switches fail independently. Clones share their storage.
 ///
 /// Every question takes a [`PerSwitch`], and fails with [`Error::SizeMismatch`] if that does not
-/// fit, or with [`Error::Chain`] if the monitor cancels it.
+/// fit, or with [`Error::Core`] if the monitor cancels it.
 #[derive(Clone, Debug)]
 pub struct System {
     pub(crate) graph: Arc<Graph>,
@@ -67,7 +67,7 @@ impl System {
     /// Sets the budgets and the monitor, and the options of the chains that it builds.
     ///
     /// # Errors
-    /// [`Error::Chain`] for an option out of its range.
+    /// [`Error::Core`] for an option out of its range.
     pub fn with_options(self, options: Options) -> Result<Self, Error> {
         options.check()?;
         Ok(Self { options, ..self })

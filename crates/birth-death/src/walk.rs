@@ -3,10 +3,10 @@
 use markov_core::{Sampling, Stream, Wide};
 use rand::RngExt;
 
-use crate::error::check_probability;
 use crate::lifetime::exponential;
 use crate::switch::odds;
 use crate::{Chance, Diagram, Error, System};
+use markov_core::check_probability;
 
 /// How a walk chooses to fail a random switch, to repair one, or to stay.
 ///
@@ -37,7 +37,7 @@ impl WalkRule {
     /// Each step fails a switch with this probability, and otherwise repairs one (their Table I).
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless it is from 0 to 1.
+    /// [`Error::Core`] unless it is from 0 to 1.
     pub fn constant(failure_probability: f64) -> Result<Self, Error> {
         check_probability("the failure probability", failure_probability)?;
         Ok(Self(Rule::Constant(failure_probability)))
@@ -47,10 +47,10 @@ impl WalkRule {
     /// The largest of `pf`, `pr` and the rest then decides (their Algorithm 1).
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless both are from `1e-6` to 10.
+    /// [`Error::Core`] unless both are from `1e-6` to 10.
     pub fn random(mean_failure: f64, mean_repair: f64) -> Result<Self, Error> {
         match [mean_failure, mean_repair].into_iter().find(|mean| !(1e-6..=10.0).contains(mean)) {
-            Some(mean) => Err(Error::parameter("a mean of the walk", mean, "from 1e-6 to 10")),
+            Some(mean) => Err(Error::argument("a mean of the walk", mean, "from 1e-6 to 10")),
             None => Ok(Self(Rule::Random(mean_failure, mean_repair))),
         }
     }

@@ -159,7 +159,9 @@ impl<'a> Experiment<'a> {
         };
         let holds = self.faults.classes.iter().all(|class| is_foreseen(&class.place))
             && (self.rule == Rule::Majority || netlist.bundle == 1);
-        if holds { netlist.tolerance } else { 0 }
+        let only_latches = self.faults.classes.iter().all(|class| class.place == Place::Latches);
+        let of_latches = if only_latches { netlist.latch_tolerance } else { 0 };
+        if holds { netlist.tolerance.max(of_latches) } else { 0 }
     }
 
     pub(crate) fn check_work(&self, needed: Wide, instead: &'static str) -> Result<(), Error> {

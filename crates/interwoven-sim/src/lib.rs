@@ -51,7 +51,7 @@ pub use faults::{Fault, Faults, Place};
 pub use files::Format;
 pub use harden::{Hardened, Outputs, Redundancy, Selection, Voter, Weave};
 pub use markov_core::{
-    self, Chance, Estimate, Monitor, Options, Proportion, Sampling, Stratified, Wide,
+    self, Chance, Estimate, FailureRate, Monitor, Options, Proportion, Sampling, Stratified, Wide,
 };
 pub use netlist::{Cost, Cover, Driver, Gate, Net, Netlist, NetlistBuilder};
 pub use simulate::{Census, Criticality, FaultCurve, FaultSite, Weights};

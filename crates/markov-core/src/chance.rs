@@ -25,6 +25,8 @@ impl Chance {
     pub const UP: Self = Self { up: Wide::ONE, down: Wide::ZERO };
     /// Surely down.
     pub const DOWN: Self = Self { up: Wide::ZERO, down: Wide::ONE };
+    /// Up and down equally often.
+    pub const EVEN: Self = Self { up: Wide::from_f64(0.5), down: Wide::from_f64(0.5) };
 
     /// Up with this probability. If it is close to 1, give its complement to [`down_with`](Self::down_with).
     ///
@@ -56,6 +58,11 @@ impl Chance {
         self.down
     }
 
+    /// The natural logarithm of the probability of being up, with full relative accuracy.
+    pub fn ln_up(self) -> Wide {
+        if self.down < self.up { (-self.down).ln_1p() } else { self.up.ln().into() }
+    }
+
     /// Two independent parts that must both be up.
     #[must_use]
     #[inline]
@@ -76,8 +83,7 @@ impl Chance {
         if parts == 0 || self.up.is_zero() {
             return if parts == 0 { Self::UP } else { self };
         }
-        let log = if self.down < self.up { (-self.down).ln_1p() } else { self.up.ln().into() };
-        let log = log * parts as f64;
+        let log = self.ln_up() * parts as f64;
         Self { up: log.exp(), down: log.exp_m1().abs() }
     }
 
@@ -114,6 +120,26 @@ impl Chance {
             Ok(Self { up: up / total, down: down / total })
         } else {
             Err(Error::argument("the ratio of the odds", up / down, "one of two finite weights"))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn many_parts_at_once_equal_one_after_another() {
+        for down in [0.0, 1e-200, 0.3, 0.999, 1.0] {
+            let part = Chance::down_with(down).unwrap();
+            let (mut all, mut any) = (Chance::UP, Chance::DOWN);
+            for parts in 0..20 {
+                for (found, expected) in [(part.all_of(parts), all), (part.any_of(parts), any)] {
+                    assert!(found.up.relative_error(expected.up) < 1e-12, "{down} {parts}");
+                    assert!(found.down.relative_error(expected.down) < 1e-12, "{down} {parts}");
+                }
+                (all, any) = (part.choose(all, Chance::DOWN), any.in_parallel(part));
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use rand::{Rng, RngExt};
 use rand_distr::Exp1;
 
 use crate::error::check_probability;
-use crate::{Error, Stream, Wide};
+use crate::{Error, Lanes, Stream, Wide};
 
 /// Below this probability, skipping from hit to hit is quicker than deciding every trial.
 const SPARSE: f64 = 0.06;
@@ -65,6 +65,18 @@ impl Coin {
             }
         } else {
             words.fill_with(|| self.word(stream));
+        }
+    }
+
+    /// The same for each lane.
+    pub fn fill_lanes<const WORDS: usize>(&self, stream: &mut Stream, lanes: &mut [Lanes<WORDS>]) {
+        if self.probability >= SPARSE {
+            return lanes.iter_mut().for_each(|lanes| self.fill(stream, &mut lanes.0));
+        }
+        lanes.fill(Lanes::NONE);
+        for hit in self.hits(stream, (64 * WORDS * lanes.len()) as u64) {
+            let word = hit as usize / 64;
+            lanes[word / WORDS].0[word % WORDS] |= 1 << (hit % 64);
         }
     }
 

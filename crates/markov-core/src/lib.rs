@@ -30,6 +30,7 @@
 //! | set budgets and tolerances, choose a method, follow progress or cancel | [`Options`], [`Monitor`] |
 //! | eliminate once in an order of your own, and ask many questions | [`Generator`], [`EliminationOrder`], [`Factorization`], [`Reduction`] |
 //! | turn three moments into a distribution and quantiles | [`PassageLaw`] |
+//! | keep a probability with its complement; convert FIT, mean times and probabilities | [`Chance`], [`FailureRate`] |
 //! | get binomial, hypergeometric and Poisson tails | [`laws`] |
 //! | sample reproducibly, with confidence intervals | [`Sampling`], [`Coin`], [`Tally`], [`Proportion`], [`Stratified`] |
 //! | read tables as spreadsheets save them | [`text`] |
@@ -50,13 +51,16 @@ mod chance;
 mod coin;
 mod elimination;
 mod error;
+mod failure_rate;
 pub mod files;
 mod gamma;
 mod generator;
 mod graph;
+mod lanes;
 pub mod laws;
 #[cfg(feature = "mpa")]
 mod mpa;
+mod options;
 mod passage_law;
 mod paths;
 mod progress;
@@ -72,18 +76,20 @@ mod wide;
 
 pub use answer::{Accuracy, Answer, Evidence, Method, StateValues};
 pub use chain::{
-    Chain, ChainBuilder, ChainKind, Continuous, Ctmc, Discrete, Dtmc, Goal, Number, Options,
-    Rewards, StateSet, StateSpace, States, Time, TransientMethod, UnboundedMethod, Until,
+    Chain, ChainBuilder, ChainKind, Continuous, Ctmc, Discrete, Dtmc, Goal, Number, Rewards,
+    StateSet, StateSpace, States, Time, Until,
 };
 pub use chance::Chance;
 pub use coin::Coin;
 pub use elimination::{
-    EliminationOptions, EliminationOrder, EliminationReport, Factorization, Kernel,
-    PassageStatistics, Reduction,
+    EliminationOrder, EliminationReport, Factorization, PassageStatistics, Reduction,
 };
 pub use error::{Error, check_probability};
+pub use failure_rate::FailureRate;
 pub use generator::{Generator, GeneratorBuilder};
 pub use graph::{Class, Classes, Reachability};
+pub use lanes::Lanes;
+pub use options::{Kernel, Options, TransientMethod, UnboundedMethod};
 pub use passage_law::PassageLaw;
 pub use paths::Path;
 pub use progress::{Monitor, Progress, Stage, Tracker};

@@ -73,10 +73,10 @@ impl Progress {
 /// ```
 /// use std::ops::ControlFlow;
 /// use std::time::{Duration, Instant};
-/// use markov_core::{EliminationOptions, Monitor};
+/// use markov_core::{Options, Monitor};
 ///
 /// let deadline = Instant::now() + Duration::from_secs(60);
-/// let mut options = EliminationOptions::default();
+/// let mut options = Options::default();
 /// options.monitor = Monitor::new(move |progress| {
 ///     eprintln!("{}: {:.0}%", progress.stage, 100.0 * progress.fraction());
 ///     if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

@@ -68,6 +68,11 @@ impl Sampling {
         stream
     }
 
+    /// The seed.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
     /// The numbers of the samples.
     pub fn numbers(&self) -> Range<u64> {
         self.numbers.clone()
@@ -207,6 +212,11 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// So many samples of one value.
+    pub fn repeated(sample: Wide, samples: u64) -> Self {
+        if samples == 0 { Self::default() } else { Self { samples, ..Self::of(sample) } }
+    }
+
     /// Records one sample.
     #[inline]
     pub fn push(&mut self, sample: Wide) {

@@ -1,8 +1,7 @@
 //! The elimination engine on general sparse chains, against exact and closed-form answers.
 
 use markov_core::{
-    EliminationOptions, EliminationOrder, Error, Factorization, Generator, Kernel, Reduction,
-    Scalar, Wide,
+    EliminationOrder, Error, Factorization, Generator, Kernel, Options, Reduction, Scalar, Wide,
 };
 use proptest::prelude::*;
 use rand::seq::SliceRandom;
@@ -41,8 +40,8 @@ fn random_case(seed: u64, states: usize, degree: f64, decades: i64, largest_bloc
     Case { generator, order: EliminationOrder::new(states, blocks, &kept).unwrap(), kept }
 }
 
-fn with_kernel(kernel: Kernel) -> EliminationOptions {
-    let mut options = EliminationOptions::default();
+fn with_kernel(kernel: Kernel) -> Options {
+    let mut options = Options::default();
     options.kernel = kernel;
     options
 }
@@ -51,7 +50,7 @@ fn with_kernel(kernel: Kernel) -> EliminationOptions {
 fn answers(case: &Case, kernel: Kernel) -> Vec<Vec<Wide>> {
     let (targets, others) = case.kept.split_at(case.kept.len().div_ceil(2));
     let factors =
-        Factorization::with_options(&case.generator, &case.order, &with_kernel(kernel)).unwrap();
+        Factorization::new_with(&case.generator, &case.order, with_kernel(kernel)).unwrap();
     assert_eq!(factors.report().kernel, kernel);
     let mut answers = factors.passage_moments(targets, 2).unwrap();
     answers.push(factors.absorption_probabilities(targets, others).unwrap());
@@ -60,8 +59,7 @@ fn answers(case: &Case, kernel: Kernel) -> Vec<Vec<Wide>> {
         law => law.unwrap(),
     });
 
-    let reduction =
-        Reduction::with_options(&case.generator, &case.order, &with_kernel(kernel)).unwrap();
+    let reduction = Reduction::new_with(&case.generator, &case.order, with_kernel(kernel)).unwrap();
     for &start in &case.kept {
         assert_close(
             reduction.mean_passage_time(start, targets).unwrap(),

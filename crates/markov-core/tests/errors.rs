@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use markov_core::{
-    EliminationOptions, EliminationOrder, Error, Factorization, Generator, GeneratorBuilder,
-    Kernel, Monitor, Reduction, Stage, Wide,
+    EliminationOrder, Error, Factorization, Generator, GeneratorBuilder, Kernel, Monitor, Options,
+    Reduction, Stage, Wide,
 };
 
 fn one_rate(from: usize, to: usize, rate: impl Into<Wide>) -> Error {
@@ -91,14 +91,14 @@ fn a_ruinous_order_is_refused_before_any_arithmetic() {
     let states = 2_000_000;
     let (generator, order) = (ring(states), one_block(states));
     for kernel in [Kernel::Tuned, Kernel::Generic] {
-        let mut options = EliminationOptions::default();
+        let mut options = Options::default();
         options.kernel = kernel;
         assert!(matches!(
-            Factorization::with_options(&generator, &order, &options),
+            Factorization::new_with(&generator, &order, options.clone()),
             Err(Error::MemoryBudget { .. })
         ));
         assert!(matches!(
-            Reduction::with_options(&generator, &order, &options),
+            Reduction::new_with(&generator, &order, options.clone()),
             Err(Error::MemoryBudget { .. })
         ));
     }
@@ -110,22 +110,22 @@ fn a_ruinous_order_is_refused_before_any_arithmetic() {
 fn memory_that_the_system_lacks_is_an_error() {
     // One front of this size would take more than any machine can address.
     let states = 8_000_000;
-    let mut options = EliminationOptions::default();
+    let mut options = Options::default();
     options.memory_budget = u64::MAX;
-    let outcome = Factorization::with_options(&ring(states), &one_block(states), &options);
+    let outcome = Factorization::new_with(&ring(states), &one_block(states), options.clone());
     assert!(matches!(outcome, Err(Error::OutOfMemory { .. })));
 }
 
 #[test]
 fn each_stage_reports_in_order_from_start_to_end() {
     let reports = Arc::new(Mutex::new(Vec::new()));
-    let mut options = EliminationOptions::default();
+    let mut options = Options::default();
     let log = reports.clone();
     options.monitor = Monitor::new(move |progress| {
         log.lock().unwrap().push(progress);
         ControlFlow::Continue(())
     });
-    Factorization::with_options(&ring(1500), &one_block(1500), &options)
+    Factorization::new_with(&ring(1500), &one_block(1500), options.clone())
         .unwrap()
         .stationary_law()
         .unwrap();
@@ -148,7 +148,7 @@ fn any_stage_can_be_cancelled() {
     for kernel in [Kernel::Tuned, Kernel::Generic] {
         for stage in [Stage::Analysis, Stage::Elimination, Stage::Substitution] {
             let stopped = AtomicBool::new(false);
-            let mut options = EliminationOptions::default();
+            let mut options = Options::default();
             options.kernel = kernel;
             options.monitor = Monitor::new(move |progress| {
                 assert!(!stopped.load(Ordering::Relaxed), "no report follows a cancellation");
@@ -156,10 +156,10 @@ fn any_stage_can_be_cancelled() {
                 stopped.store(stop, Ordering::Relaxed);
                 if stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
-            let factors = Factorization::with_options(
+            let factors = Factorization::new_with(
                 &ring(5000),
                 &EliminationOrder::natural(5000, &[0]).unwrap(),
-                &options,
+                options.clone(),
             );
             assert_eq!(factors.and_then(|factors| factors.stationary_law()), Err(Error::Cancelled));
         }

@@ -57,7 +57,7 @@ impl Unit {
     ///
     /// # Errors
     /// [`Error::TargetOutOfReach`], with the most reliable design; [`Error::InputSize`] unless
-    /// the inputs are independent wires; [`Error::InvalidParameter`] for the target; those of
+    /// the inputs are independent wires; [`Error::Core`] for the target; those of
     /// [every computation](Unit#errors-of-every-computation).
     ///
     /// # Example
@@ -147,7 +147,7 @@ impl Unit {
     /// bisected to ten digits. The design returned meets the target.
     ///
     /// # Errors
-    /// [`Error::TargetOutOfReach`], with the best design tried; [`Error::InvalidParameter`] for
+    /// [`Error::TargetOutOfReach`], with the best design tried; [`Error::Core`] for
     /// the target; those of [every computation](Unit#errors-of-every-computation).
     pub fn largest_gate_error(
         &self,

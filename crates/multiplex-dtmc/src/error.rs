@@ -10,17 +10,6 @@ use crate::Design;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A number is out of its range.
-    #[error("{name} is {value}, but must be {requirement}")]
-    InvalidParameter {
-        /// What it is.
-        name: &'static str,
-        /// Its value, as printed.
-        value: String,
-        /// What it must be.
-        requirement: &'static str,
-    },
-
     /// A bundle is empty, or has more than [`MAX_BUNDLE`](crate::MAX_BUNDLE) wires.
     #[error("a bundle of {wires} wires is not from 1 to the limit of {}", crate::MAX_BUNDLE)]
     BundleSize {
@@ -67,27 +56,27 @@ pub enum Error {
         budget: u64,
     },
 
-    /// A chain could not be built or solved, or the work was cancelled.
+    /// An argument is out of range, a chain could not be solved, or the work was cancelled.
     #[error(transparent)]
-    Chain(#[from] markov_core::Error),
+    Core(#[from] markov_core::Error),
 }
 
 impl Error {
-    pub(crate) fn parameter(
+    pub(crate) fn argument(
         name: &'static str,
         value: impl Display,
         requirement: &'static str,
     ) -> Self {
-        Self::InvalidParameter { name, value: value.to_string(), requirement }
+        markov_core::Error::InvalidArgument { name, value: value.to_string(), requirement }.into()
     }
 }
 
 /// Refuses what is not a probability, or is so small that its powers would leave the range.
 pub(crate) fn check_probability<T: Scalar>(name: &'static str, value: T) -> Result<T, Error> {
     if !(value.is_rate() && value <= value.integer_like(1)) {
-        Err(Error::parameter(name, value, "from 0 to 1"))
+        Err(Error::argument(name, value, "from 0 to 1"))
     } else if !value.has_range_for(64 * crate::MAX_BUNDLE as u64) && T::is_wide() {
-        Err(Error::parameter(name, value, "zero or above 1e-80000000"))
+        Err(Error::argument(name, value, "zero or above 1e-80000000"))
     } else {
         Ok(value)
     }

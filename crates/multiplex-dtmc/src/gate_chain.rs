@@ -41,7 +41,7 @@ impl<T: Scalar> Unit<T> {
     /// so this is a check on small units, not a way to solve large ones.
     ///
     /// # Errors
-    /// [`Error::Chain`] for the memory budget or a cancellation.
+    /// [`Error::Core`] for the memory budget or a cancellation.
     ///
     /// # Example
     /// ```

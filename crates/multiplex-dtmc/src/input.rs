@@ -26,7 +26,7 @@ impl<T: Scalar> Input<T> {
     /// Each wire is stimulated with this probability, independently.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless it is from 0 to 1.
+    /// [`Error::Core`] unless it is from 0 to 1.
     pub fn independent(probability: impl Number<T>) -> Result<Self, Error> {
         let probability = check_probability("the input probability", probability.into_scalar())?;
         Ok(Self(Source::Independent(probability)))
@@ -40,7 +40,7 @@ impl<T: Scalar> Input<T> {
     /// The probabilities that 0, 1, … `N` wires are stimulated, which are read as proportions.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless each is from 0 to 1, and their sum is 1 within `1e-9`;
+    /// [`Error::Core`] unless each is from 0 to 1, and their sum is 1 within `1e-9`;
     /// [`Error::BundleSize`].
     pub fn law(probabilities: impl IntoIterator<Item = impl Number<T>>) -> Result<Self, Error> {
         let checked = |p: T| check_probability("a probability of the input law", p);
@@ -49,7 +49,7 @@ impl<T: Scalar> Input<T> {
         crate::unit::check_bundle(given.len().saturating_sub(1))?;
         let sum = given[0].plus_all(&given[1..]);
         if sum.to_wide().relative_error(Wide::ONE) > SUM_TOLERANCE {
-            return Err(Error::parameter("the sum of the input law", sum, "1"));
+            return Err(Error::argument("the sum of the input law", sum, "1"));
         }
         let law = BundleLaw {
             stimulated: given.into_iter().map(|p| p.over(&sum)).collect(),

@@ -36,7 +36,7 @@ impl Level {
     /// At most this share may dissent. It is read as the decimal that prints it: `0.1` is 1/10.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless it is above 0 and below 0.5.
+    /// [`Error::Core`] unless it is above 0 and below 0.5.
     pub fn at_most(delta: f64) -> Result<Self, Error> {
         Self::decimal(delta, Comparison::Inclusive)
     }
@@ -44,7 +44,7 @@ impl Level {
     /// Less than this share may dissent. It is read as in [`at_most`](Self::at_most).
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless it is above 0 and below 0.5.
+    /// [`Error::Core`] unless it is above 0 and below 0.5.
     pub fn below(delta: f64) -> Result<Self, Error> {
         Self::decimal(delta, Comparison::Strict)
     }
@@ -52,7 +52,7 @@ impl Level {
     /// A level such as a third, which no decimal gives.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless it is above 0 and below 0.5.
+    /// [`Error::Core`] unless it is above 0 and below 0.5.
     pub fn fraction(
         numerator: u64,
         denominator: u64,
@@ -89,7 +89,7 @@ impl Level {
 }
 
 fn out_of_range(delta: impl std::fmt::Display) -> Error {
-    Error::parameter("the level Delta", delta, "above 0 and below 0.5")
+    Error::argument("the level Delta", delta, "above 0 and below 0.5")
 }
 
 /// A figure of merit for a bundle. Each is computed on its own, never as one minus another.

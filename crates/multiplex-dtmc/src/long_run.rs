@@ -55,7 +55,7 @@ impl<T: Scalar> Unit<T> {
     /// such as [`Measure::Wrong`] or [`Measure::Failure`]. It may be infinite.
     ///
     /// # Errors
-    /// As for [`layer_chain`](Self::layer_chain); [`Error::InvalidParameter`] unless the measure
+    /// As for [`layer_chain`](Self::layer_chain); [`Error::Core`] unless the measure
     /// is the probability of an event.
     ///
     /// # Example
@@ -68,7 +68,7 @@ impl<T: Scalar> Unit<T> {
     /// # Ok::<(), multiplex_dtmc::Error>(())
     /// ```
     pub fn mean_stages_kept(&self, lost: Measure) -> Result<Answer<T::Extended>, Error> {
-        let no_event = || Error::parameter("the measure", format_args!("{lost:?}"), "an event");
+        let no_event = || Error::argument("the measure", format_args!("{lost:?}"), "an event");
         let wrong = lost.event(self.wires).ok_or_else(no_event)?;
         let stimulated = match self.value_after(0) {
             true => self.wires + 1 - wrong.end..self.wires + 1 - wrong.start,
@@ -91,7 +91,7 @@ impl<T: Scalar> Unit<T> {
             tracker.advance(1)?;
             Ok(row)
         };
-        let mut builder = ChainBuilder::with_options(size, self.options.clone())?;
+        let mut builder = ChainBuilder::new_with(size, self.options.clone())?;
         for first in (0..size).step_by(BATCH) {
             let batch = first..size.min(first + BATCH);
             let rows = batch.clone().into_par_iter().map(row).collect::<Result<Vec<_>, Error>>()?;

@@ -75,7 +75,7 @@ impl Gate {
 /// A new unit has no faults, pairs by permutation, and has every input wire stimulated.
 ///
 /// # Errors of every computation
-/// [`Error::WorkBudget`], and [`Error::Chain`] for the memory budget or a cancellation.
+/// [`Error::WorkBudget`], and [`Error::Core`] for the memory budget or a cancellation.
 ///
 /// # Example
 /// A NAND of a 1 and a 0, on gates that tend to stick at 0:
@@ -124,7 +124,7 @@ impl<T: Scalar> Unit<T> {
     /// A unit in any scalar. It computes at the highest precision of the probabilities given.
     ///
     /// # Errors
-    /// [`Error::BundleSize`], or [`Error::InvalidParameter`] for more than [`MAX_STAGES`].
+    /// [`Error::BundleSize`], or [`Error::Core`] for more than [`MAX_STAGES`].
     ///
     /// # Example
     /// ```
@@ -168,12 +168,12 @@ impl<T: Scalar> Unit<T> {
     /// Sets the number of restorative stages.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for more than [`MAX_STAGES`].
+    /// [`Error::Core`] for more than [`MAX_STAGES`].
     pub fn with_stages(self, stages: usize) -> Result<Self, Error> {
         match stages {
             0..=MAX_STAGES => Ok(Self { stages, ..self }),
             _ => {
-                Err(Error::parameter("the number of restorative stages", stages, "at most 1000000"))
+                Err(Error::argument("the number of restorative stages", stages, "at most 1000000"))
             }
         }
     }
@@ -187,7 +187,7 @@ impl<T: Scalar> Unit<T> {
     /// Sets the probability that a gate inverts its output: von Neumann's `ε`.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless it is from 0 to 1, also with the chances of sticking.
+    /// [`Error::Core`] unless it is from 0 to 1, also with the chances of sticking.
     pub fn with_gate_error(self, probability: impl Number<T>) -> Result<Self, Error> {
         let gate_error = check_probability("the gate error", probability.into_scalar())?;
         Self { gate_error, ..self }.with_exclusive_faults()
@@ -196,7 +196,7 @@ impl<T: Scalar> Unit<T> {
     /// Sets the probabilities that a gate's output is 0, and that it is 1, whatever its inputs.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless they are from 0 to 1, also with the gate error.
+    /// [`Error::Core`] unless they are from 0 to 1, also with the gate error.
     pub fn with_stuck_at(self, zero: impl Number<T>, one: impl Number<T>) -> Result<Self, Error> {
         let zero = check_probability("the probability of sticking at 0", zero.into_scalar())?;
         let one = check_probability("the probability of sticking at 1", one.into_scalar())?;
@@ -208,7 +208,7 @@ impl<T: Scalar> Unit<T> {
     /// It flips before it fans out, so every gate that it feeds sees the same flip.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless it is from 0 to 1.
+    /// [`Error::Core`] unless it is from 0 to 1.
     pub fn with_wire_noise(self, probability: impl Number<T>) -> Result<Self, Error> {
         Ok(Self {
             wire_noise: check_probability("the wire noise", probability.into_scalar())?,
@@ -228,11 +228,11 @@ impl<T: Scalar> Unit<T> {
     /// Gives each input of the unit a law of its own.
     ///
     /// # Errors
-    /// [`Error::InputSize`], or [`Error::InvalidParameter`] unless the gate has that many.
+    /// [`Error::InputSize`], or [`Error::Core`] unless the gate has that many.
     pub fn with_inputs(self, inputs: impl IntoIterator<Item = Input<T>>) -> Result<Self, Error> {
         let (inputs, wires): (Vec<_>, _) = (inputs.into_iter().take(4).collect(), self.wires);
         if inputs.len() != self.gate.inputs() {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "the number of inputs",
                 inputs.len(),
                 "2 for NAND and 3 for majority",
@@ -244,7 +244,7 @@ impl<T: Scalar> Unit<T> {
     /// Sets the budgets and the monitor, and the options of the chains that it builds.
     ///
     /// # Errors
-    /// [`Error::Chain`] for an option out of its range.
+    /// [`Error::Core`] for an option out of its range.
     pub fn with_options(self, options: Options) -> Result<Self, Error> {
         options.check()?;
         Ok(Self { options, ..self })

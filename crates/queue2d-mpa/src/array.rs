@@ -2,11 +2,9 @@
 
 use markov_core::Wide;
 
-use crate::Error;
 use crate::error::check_positive;
+use crate::{Error, FailureRate};
 
-/// A FIT is one failure in a billion hours.
-pub(crate) const FIT_SECONDS: f64 = 1e9 * 3600.0;
 /// The survival beyond this cumulative hazard is below one rounding of the mean.
 const NEGLIGIBLE_HAZARD: f64 = 45.0;
 const PANELS: u32 = 1024;
@@ -46,11 +44,11 @@ impl MemoryArray {
     /// A memory without protection. The cell's mean time may be infinite.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a mean time that is not positive, or no cells.
+    /// [`Error::Core`] for a mean time that is not positive, or no cells.
     pub fn plain(cell_mean_seconds: impl Into<Wide>, cells: u64) -> Result<Self, Error> {
         let cell_mean_seconds = cell_mean_seconds.into();
         if cell_mean_seconds.is_nan() || cell_mean_seconds <= Wide::ZERO {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "the cell's mean time in seconds",
                 cell_mean_seconds,
                 "positive",
@@ -63,14 +61,14 @@ impl MemoryArray {
     /// A memory that corrects one error in each word of `word_bits` cells, check bits included.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] as for [`plain`](Self::plain), or for fewer than 2 bits.
+    /// [`Error::Core`] as for [`plain`](Self::plain), or for fewer than 2 bits.
     pub fn single_error_correcting(
         cell_mean_seconds: impl Into<Wide>,
         words: u64,
         word_bits: u32,
     ) -> Result<Self, Error> {
         if word_bits < 2 {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "the number of bits in a word",
                 f64::from(word_bits),
                 "at least 2",
@@ -82,11 +80,11 @@ impl MemoryArray {
     /// Corrects every word once in this many seconds.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a period that is not positive, or a memory without correction.
+    /// [`Error::Core`] for a period that is not positive, or a memory without correction.
     pub fn scrubbed_every(self, seconds: f64) -> Result<Self, Error> {
         check_positive("the scrub period in seconds", seconds)?;
         if self.word_bits.is_none() {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "the scrub period in seconds",
                 seconds,
                 "left out for a memory without correction",
@@ -113,13 +111,13 @@ impl MemoryArray {
 
     /// Failures in a billion hours: `1e9 h` over the mean time to failure.
     pub fn fit(&self) -> Wide {
-        FIT_SECONDS / self.mean_seconds()
+        FailureRate::FIT_SECONDS / self.mean_seconds()
     }
 
     /// The probability of failing within a mission that starts with every cell right.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a time that is negative or not finite.
+    /// [`Error::Core`] for a time that is negative or not finite.
     pub fn failure_probability(&self, mission_seconds: f64) -> Result<Wide, Error> {
         if mission_seconds != 0.0 {
             check_positive("the mission time in seconds", mission_seconds)?;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use markov_core::{
-    EliminationOptions, EliminationOrder, Factorization, Generator, GeneratorBuilder, Scalar, Wide,
+    EliminationOrder, Factorization, Generator, GeneratorBuilder, Options, Scalar, Wide,
 };
 
 use crate::dissection::dissection_blocks;
@@ -32,7 +32,7 @@ use crate::{Corner, CornerTimes, Error, GridChain};
 pub struct Band<T = Wide> {
     outline: Outline,
     generator: Generator<T>,
-    options: EliminationOptions,
+    options: Options,
 }
 
 /// The states of a band, numbered along each anti-diagonal in turn.
@@ -82,7 +82,7 @@ impl<T: Scalar> GridChain<T> {
     /// the moves along it. On a rectangular grid the stairs follow its diagonal.
     ///
     /// # Errors
-    /// [`Error::Solver`] if memory runs out.
+    /// [`Error::Core`] if memory runs out.
     pub fn staircase(&self) -> Result<Band<T>, Error> {
         self.band(1)
     }
@@ -91,10 +91,10 @@ impl<T: Scalar> GridChain<T> {
     /// One wider than the grid is the whole chain.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a width of 0.
+    /// [`Error::Core`] for a width of 0.
     pub fn band(&self, width: usize) -> Result<Band<T>, Error> {
         if width == 0 {
-            return Err(Error::parameter("the width of the band", 0.0, "at least 1"));
+            return Err(Error::argument("the width of the band", 0.0, "at least 1"));
         }
         let outline = Outline::new(self.size, width);
         let mut builder = GeneratorBuilder::new(outline.states)?;
@@ -124,7 +124,7 @@ impl<T: Scalar> Band<T> {
     /// The mean time from each corner to the other.
     ///
     /// # Errors
-    /// [`Error::MemoryBudget`], [`Error::Cancelled`] or [`Error::Solver`].
+    /// [`Error::MemoryBudget`], [`Error::Core`] if cancelled or [`Error::Core`].
     pub fn corner_times(&self) -> Result<CornerTimes<T>, Error> {
         corner_times(&self.generator, &self.outline.order()?, &self.options)
             .map_err(|error| self.outline.size.explain(error))
@@ -133,10 +133,10 @@ impl<T: Scalar> Band<T> {
     /// The raw moments of the time to the corner `to` from the other one, up to order `highest`.
     ///
     /// # Errors
-    /// [`Error::MemoryBudget`], [`Error::Cancelled`] or [`Error::Solver`].
+    /// [`Error::MemoryBudget`], [`Error::Core`] if cancelled or [`Error::Core`].
     pub fn time_moments(&self, to: Corner, highest: u32) -> Result<Vec<T::Extended>, Error> {
         let moments =
-            Factorization::with_options(&self.generator, &self.outline.order()?, &self.options)
+            Factorization::new_with(&self.generator, &self.outline.order()?, self.options.clone())
                 .and_then(|factors| factors.passage_moments(&[self.outline.corner(to)], highest))
                 .map_err(|error| self.outline.size.explain(error))?;
         Ok(moments

@@ -1,6 +1,6 @@
 //! Refuses a grid that cannot fit, before any time goes into it.
 
-use markov_core::EliminationOptions;
+use markov_core::Options;
 
 use crate::Error;
 use crate::moves::Size;
@@ -21,11 +21,7 @@ pub(crate) enum Task {
 
 /// Checks a lower bound on the memory for a grid without zero rates. The solver's own estimate
 /// is closer, but needs the chain built and analysed.
-pub(crate) fn check_budget(
-    size: Size,
-    task: Task,
-    options: &EliminationOptions,
-) -> Result<(), Error> {
+pub(crate) fn check_budget(size: Size, task: Task, options: &Options) -> Result<(), Error> {
     options.check_memory(least_bytes(size, task)).map_err(|error| size.explain(error))
 }
 

@@ -1,6 +1,6 @@
 //! A continuous-time random walk on a rectangular grid.
 
-use markov_core::{EliminationOptions, Generator, GeneratorBuilder, Scalar, Wide};
+use markov_core::{Generator, GeneratorBuilder, Options, Scalar, Wide};
 
 use crate::budget::{Task, check_budget};
 use crate::moves::Size;
@@ -26,7 +26,7 @@ use crate::{Direction, Error, Grid, Rates};
 pub struct GridChain<T = Wide> {
     pub(crate) size: Size,
     generator: Generator<T>,
-    pub(crate) options: EliminationOptions,
+    pub(crate) options: Options,
 }
 
 impl GridChain<Wide> {
@@ -39,9 +39,7 @@ impl GridChain<Wide> {
         columns: usize,
         mut rates: impl FnMut(usize, usize) -> Rates<R>,
     ) -> Result<Self, Error> {
-        Self::from_fn_with(rows, columns, &EliminationOptions::default(), |m, n| {
-            rates(m, n).map(R::into)
-        })
+        Self::from_fn_with(rows, columns, Options::default(), |m, n| rates(m, n).map(R::into))
     }
 
     /// Builds a chain from four tables indexed `[m][n]`, with the default options.
@@ -61,7 +59,7 @@ impl GridChain<Wide> {
     pub fn from_tables<R: Clone + Into<Wide>, Row: AsRef<[R]>>(
         tables: Rates<impl AsRef<[Row]>>,
     ) -> Result<Self, Error> {
-        Self::from_tables_with(tables, &EliminationOptions::default())
+        Self::from_tables_with(tables, Options::default())
     }
 }
 
@@ -74,11 +72,12 @@ impl<T: Scalar> GridChain<T> {
     pub fn from_fn_with(
         rows: usize,
         columns: usize,
-        options: &EliminationOptions,
+        options: Options,
         mut rates: impl FnMut(usize, usize) -> Rates<T>,
     ) -> Result<Self, Error> {
         let size = Size { rows, columns };
-        let mut builder = ChainBuilder::new(size, options)?;
+        options.check()?;
+        let mut builder = ChainBuilder::new(size, &options)?;
         size.all().try_for_each(|(m, n)| builder.push((m, n), rates(m, n)))?;
         Ok(builder.build())
     }
@@ -90,7 +89,7 @@ impl<T: Scalar> GridChain<T> {
     /// [`from_fn_with`](Self::from_fn_with).
     pub fn from_tables_with<R: Clone + Into<T>, Row: AsRef<[R]>>(
         tables: Rates<impl AsRef<[Row]>>,
-        options: &EliminationOptions,
+        options: Options,
     ) -> Result<Self, Error> {
         let tables = Rates::from_fn(|direction| tables[direction].as_ref());
         let rows = tables.up.len();
@@ -110,9 +109,12 @@ impl<T: Scalar> GridChain<T> {
     }
 
     /// Replaces the memory budget, kernel and monitor of later solves.
-    #[must_use]
-    pub fn with_options(self, options: &EliminationOptions) -> Self {
-        Self { options: options.clone(), ..self }
+    ///
+    /// # Errors
+    /// [`Error::Core`] for an option out of its range.
+    pub fn with_options(self, options: Options) -> Result<Self, Error> {
+        options.check()?;
+        Ok(Self { options, ..self })
     }
 
     /// The number of values of `m`.
@@ -145,12 +147,12 @@ impl<T: Scalar> GridChain<T> {
 pub(crate) struct ChainBuilder<'a, T> {
     size: Size,
     generator: GeneratorBuilder<T>,
-    options: &'a EliminationOptions,
+    options: &'a Options,
 }
 
 impl<'a, T: Scalar> ChainBuilder<'a, T> {
     /// Refuses a grid without two corners, or whose rates and their indices alone break the budget.
-    pub fn new(size: Size, options: &'a EliminationOptions) -> Result<Self, Error> {
+    pub fn new(size: Size, options: &'a Options) -> Result<Self, Error> {
         let Size { rows, columns } = size;
         if size.states() < 2 {
             return Err(Error::GridTooSmall { rows, columns });

@@ -109,17 +109,6 @@ pub enum Error {
         second: (usize, usize),
     },
 
-    /// A physical quantity or a setting is out of its range.
-    #[error("{name} is {value}, but must be {requirement}")]
-    InvalidParameter {
-        /// What it is, with its unit.
-        name: &'static str,
-        /// Its value, as printed.
-        value: String,
-        /// What it must be.
-        requirement: &'static str,
-    },
-
     /// One transistor of a flip-flop failed.
     #[error("transistor {name}: {cause}")]
     Transistor {
@@ -184,7 +173,7 @@ pub enum Error {
 
     /// A simulated passage took too long.
     #[error(
-        "a passage to the {to} took over {max_jumps} jumps; raise `max_jumps`, or solve the chain: the event is too rare to simulate"
+        "a passage to the {to} took over {max_jumps} jumps; raise `work_budget`, or solve the chain: the event is too rare to simulate"
     )]
     JumpLimit {
         /// Where it was going.
@@ -215,35 +204,19 @@ pub enum Error {
         cause: Box<Error>,
     },
 
-    /// The [`Monitor`](crate::Monitor) asked to stop.
-    #[error("cancelled by the progress monitor")]
-    Cancelled,
-
-    /// Any other failure of the solver.
+    /// An argument is out of range, the solver failed, or the work was cancelled.
     #[error(transparent)]
-    Solver(markov_core::Error),
-}
-
-impl From<markov_core::Error> for Error {
-    fn from(error: markov_core::Error) -> Self {
-        match error {
-            markov_core::Error::Cancelled => Self::Cancelled,
-            markov_core::Error::InvalidArgument { name, value, requirement } => {
-                Self::InvalidParameter { name, value, requirement }
-            }
-            other => Self::Solver(other),
-        }
-    }
+    Core(#[from] markov_core::Error),
 }
 
 impl Error {
     #[cold]
-    pub(crate) fn parameter(
+    pub(crate) fn argument(
         name: &'static str,
         value: impl Into<Wide>,
         requirement: &'static str,
     ) -> Self {
-        Self::InvalidParameter { name, value: value.into().to_string(), requirement }
+        markov_core::Error::argument(name, value, requirement).into()
     }
 }
 
@@ -252,11 +225,11 @@ pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<(), Error
     if value > 0.0 && value.is_finite() {
         Ok(())
     } else {
-        Err(Error::parameter(name, value, "finite and positive"))
+        Err(Error::argument(name, value, "finite and positive"))
     }
 }
 
 #[inline]
 pub(crate) fn check_finite(name: &'static str, value: f64) -> Result<(), Error> {
-    if value.is_finite() { Ok(()) } else { Err(Error::parameter(name, value, "finite")) }
+    if value.is_finite() { Ok(()) } else { Err(Error::argument(name, value, "finite")) }
 }

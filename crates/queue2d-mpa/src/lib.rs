@@ -61,11 +61,11 @@ pub use device::{
 pub use error::Error;
 pub use grid::Grid;
 pub use markov_core::{
-    self, EliminationOptions, Estimate, Monitor, PassageLaw, PassageStatistics, Sampling, Wide,
+    self, Estimate, FailureRate, Monitor, Options, PassageLaw, PassageStatistics, Sampling, Wide,
 };
 pub use moves::{Corner, Direction, Rates};
 #[cfg(feature = "mpa")]
 pub use mpa::{Certified, DiagonalSweep};
-pub use simulation::{Simulation, SimulationOptions};
+pub use simulation::Simulation;
 pub use solution::{CornerTimes, Solution};
 pub use strike::{Strikes, Victim};

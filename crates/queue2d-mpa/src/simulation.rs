@@ -9,22 +9,8 @@ use crate::{Corner, Direction, Error, Grid, GridChain};
 /// Bounds the round trips that wait to be tallied, and the memory that they take.
 const MOST_AT_ONCE: usize = 256;
 const BATCH_ENTRIES: usize = 1 << 22;
-
-/// Controls a simulation. Start from `default()` and change what matters.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SimulationOptions {
-    /// The seed and the round trips to make. Default: seed 0, and 1000 trips.
-    pub sampling: Sampling,
-    /// Most jumps on one passage between the corners. Default: 1e8, which takes about a second.
-    pub max_jumps: u64,
-}
-
-impl Default for SimulationOptions {
-    fn default() -> Self {
-        Self { sampling: Sampling::new(0, 1000), max_jumps: 100_000_000 }
-    }
-}
+/// What a jump counts for against the work budget, since a run has many passages.
+const JUMP_WORK: u64 = 10_000;
 
 /// What a number of round trips from the origin to the sink and back have shown.
 ///
@@ -54,22 +40,24 @@ impl GridChain<Wide> {
     /// Simulates the chain jump by jump, as a check on the solvers.
     ///
     /// It can only reach events that are not rare: a flip-flop at 70 mV, not one at 300 mV.
+    /// Each sample is a round trip between the corners. A passage may take one jump for every
+    /// 10,000 of the work budget: by default `1e8` jumps, about a second.
     ///
     /// # Errors
     /// [`Error::JumpLimit`]; [`Error::CornerOutOfReach`] if a trip could get stuck;
-    /// [`Error::InvalidParameter`] for no samples; [`Error::Cancelled`].
+    /// [`Error::Core`] for no samples; [`Error::Core`] if cancelled.
     ///
     /// # Example
     /// ```
-    /// use queue2d_mpa::{Corner, FlipFlop, Node, SimulationOptions};
+    /// use queue2d_mpa::{Corner, FlipFlop, Node, Sampling};
     ///
     /// let chain = FlipFlop::new(0.07, Node::electrons(20)).chain()?;
-    /// let simulated = chain.simulate(&SimulationOptions::default())?.mean_time(Corner::Sink);
+    /// let simulated = chain.simulate(&Sampling::new(0, 1000))?.mean_time(Corner::Sink);
     /// assert!(simulated.interval(0.99)?.contains(&chain.corner_times()?.to_sink));
     /// # Ok::<(), queue2d_mpa::Error>(())
     /// ```
-    pub fn simulate(&self, options: &SimulationOptions) -> Result<Simulation, Error> {
-        let size = self.size;
+    pub fn simulate(&self, sampling: &Sampling) -> Result<Simulation, Error> {
+        let (size, max_jumps) = (self.size, self.options.work_budget / JUMP_WORK);
         let visited = self.reachable(size.corner(Corner::Origin), false);
         for corner in [Corner::Sink, Corner::Origin] {
             self.check_reach(corner, |state| visited[state])?;
@@ -99,8 +87,8 @@ impl GridChain<Wide> {
                 RoundTrip { stays: [(); 2].map(|()| vec![0.0; size.states()]), jumps: 0 };
             for (stays, to) in trip.stays.iter_mut().zip([Corner::Sink, Corner::Origin]) {
                 let ends = (size.corner(to.opposite()), size.corner(to));
-                let jumps = walk(&exits, ends, options.max_jumps, stays, stream);
-                trip.jumps += jumps.ok_or(Error::JumpLimit { to, max_jumps: options.max_jumps })?;
+                let jumps = walk(&exits, ends, max_jumps, stays, stream);
+                trip.jumps += jumps.ok_or(Error::JumpLimit { to, max_jumps })?;
             }
             Ok::<_, Error>(trip)
         };
@@ -112,7 +100,7 @@ impl GridChain<Wide> {
             jumps: 0,
         };
         let at_once = (BATCH_ENTRIES / size.states()).min(MOST_AT_ONCE);
-        options.sampling.run(&self.options.monitor, at_once, round_trip, |trip| {
+        sampling.run(&self.options.monitor, at_once, round_trip, |trip| {
             simulation.record(&trip, &sojourns)
         })?;
         Ok(simulation)

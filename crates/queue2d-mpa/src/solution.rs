@@ -1,8 +1,8 @@
 //! Passage times, the stationary law and collapse probabilities of a grid chain.
 
 use markov_core::{
-    EliminationOptions, EliminationOrder, EliminationReport, Factorization, Generator, PassageLaw,
-    PassageStatistics, Reduction, Scalar, Wide,
+    EliminationOrder, EliminationReport, Factorization, FailureRate, Generator, Options,
+    PassageLaw, PassageStatistics, Reduction, Scalar, Wide,
 };
 
 use crate::budget::{Task, check_budget};
@@ -25,6 +25,14 @@ impl CornerTimes<Wide> {
     /// The shorter of the two: how long a flip-flop holds its weaker value.
     pub fn weakest(&self) -> Wide {
         self.to_sink.min(self.to_origin)
+    }
+
+    /// The rate at which a flip-flop loses its weaker value.
+    ///
+    /// # Errors
+    /// [`Error::Core`] if the times were changed to something that is not positive.
+    pub fn upset_rate(&self) -> Result<FailureRate, Error> {
+        Ok(FailureRate::from_mean_seconds(self.weakest())?)
     }
 
     /// The reciprocal of the mean upset rate of cells that hold each value equally often.
@@ -53,7 +61,7 @@ impl<T: Scalar> GridChain<T> {
     /// On a grid of side `s`, about `19 s³` multiply-adds and `12 s² log₂ s` stored numbers.
     ///
     /// # Errors
-    /// [`Error::MemoryBudget`], [`Error::Cancelled`] or [`Error::Solver`].
+    /// [`Error::MemoryBudget`], [`Error::Core`] if cancelled or [`Error::Core`].
     ///
     /// # Example
     /// ```
@@ -68,7 +76,7 @@ impl<T: Scalar> GridChain<T> {
     /// ```
     pub fn solve(&self) -> Result<Solution<T>, Error> {
         let order = self.order(Task::Solve)?;
-        let factors = Factorization::with_options(self.generator(), &order, &self.options);
+        let factors = Factorization::new_with(self.generator(), &order, self.options.clone());
         Ok(Solution {
             chain: self.clone(),
             factors: factors.map_err(|error| self.size.explain(error))?,
@@ -81,7 +89,7 @@ impl<T: Scalar> GridChain<T> {
     /// proportion to the number of states.
     ///
     /// # Errors
-    /// [`Error::MemoryBudget`], [`Error::Cancelled`] or [`Error::Solver`].
+    /// [`Error::MemoryBudget`], [`Error::Core`] if cancelled or [`Error::Core`].
     ///
     /// # Example
     /// ```
@@ -110,10 +118,10 @@ impl<T: Scalar> GridChain<T> {
 pub(crate) fn corner_times<T: Scalar>(
     generator: &Generator<T>,
     order: &EliminationOrder,
-    options: &EliminationOptions,
+    options: &Options,
 ) -> Result<CornerTimes<T>, markov_core::Error> {
     let (corners, sink) =
-        (Reduction::with_options(generator, order, options)?, generator.states() - 1);
+        (Reduction::new_with(generator, order, options.clone())?, generator.states() - 1);
     Ok(CornerTimes {
         to_sink: corners.mean_passage_time(0, &[sink])?,
         to_origin: corners.mean_passage_time(sink, &[0])?,
@@ -130,7 +138,7 @@ impl<T: Scalar> Solution<T> {
     /// The mean time from each state to the corner `to`; infinite if it may never be reached.
     ///
     /// # Errors
-    /// [`Error::Cancelled`].
+    /// [`Error::Core`] if cancelled.
     pub fn mean_time(&self, to: Corner) -> Result<Grid<T::Extended>, Error> {
         self.grid(self.factors.mean_passage_times(&[self.chain.size.corner(to)]))
     }
@@ -139,7 +147,7 @@ impl<T: Scalar> Solution<T> {
     /// `k` up to `highest`.
     ///
     /// # Errors
-    /// [`Error::Cancelled`]; [`Error::MemoryBudget`] or [`Error::Solver`] for an order too high.
+    /// [`Error::Core`] if cancelled; [`Error::MemoryBudget`] or [`Error::Core`] for an order too high.
     pub fn time_moments(&self, to: Corner, highest: u32) -> Result<Vec<Grid<T::Extended>>, Error> {
         let moments = self.factors.passage_moments(&[self.chain.size.corner(to)], highest);
         let moments = moments.map_err(|error| self.chain.size.explain(error))?;
@@ -150,7 +158,7 @@ impl<T: Scalar> Solution<T> {
     ///
     /// # Errors
     /// [`Error::SeveralClosedClasses`] if zero rates make it depend on the start;
-    /// [`Error::Cancelled`].
+    /// [`Error::Core`] if cancelled.
     pub fn stationary_law(&self) -> Result<Grid<T>, Error> {
         self.grid(self.factors.stationary_law())
     }
@@ -160,7 +168,7 @@ impl<T: Scalar> Solution<T> {
     /// Each corner's probability is computed on its own, so both are accurate where tiny.
     ///
     /// # Errors
-    /// [`Error::Cancelled`].
+    /// [`Error::Core`] if cancelled.
     pub fn collapse_probability(&self, to: Corner) -> Result<Grid<T>, Error> {
         let (target, avoided) = (self.chain.size.corner(to), self.chain.size.corner(to.opposite()));
         self.grid(self.factors.absorption_probabilities(&[target], &[avoided]))
@@ -186,7 +194,7 @@ impl Solution<Wide> {
     /// The mean, variance, skewness and kurtosis of the time from each state to `to`.
     ///
     /// # Errors
-    /// [`Error::MemoryBudget`] or [`Error::Cancelled`].
+    /// [`Error::MemoryBudget`] or [`Error::Core`] if cancelled.
     pub fn time_statistics(&self, to: Corner) -> Result<Grid<PassageStatistics>, Error> {
         self.grid(self.factors.passage_statistics(&[self.chain.size.corner(to)]))
     }
@@ -194,7 +202,7 @@ impl Solution<Wide> {
     /// The law of the time to leave the corner `stored` for the other one, from three moments.
     ///
     /// # Errors
-    /// [`Error::CornerOutOfReach`] if that may never happen; [`Error::Cancelled`].
+    /// [`Error::CornerOutOfReach`] if that may never happen; [`Error::Core`] if cancelled.
     ///
     /// # Example
     /// ```

@@ -45,7 +45,7 @@ impl Solution<Wide> {
     /// The response to strikes of a cell that rests at the corner `stored`.
     ///
     /// # Errors
-    /// [`Error::Cancelled`].
+    /// [`Error::Core`] if cancelled.
     pub fn strikes(&self, stored: Corner) -> Result<Strikes, Error> {
         Ok(Strikes { stored, upset: self.collapse_probability(stored.opposite())? })
     }
@@ -55,7 +55,7 @@ impl Strikes {
     /// The probability of an upset by this charge on one node.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a negative or NaN charge.
+    /// [`Error::Core`] for a negative or NaN charge.
     pub fn upset_probability(&self, victim: Victim, coulombs: f64) -> Result<Wide, Error> {
         Ok(self.after_one(victim, electrons(coulombs)?))
     }
@@ -63,7 +63,7 @@ impl Strikes {
     /// The probability of an upset by charge on both nodes at once.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a negative or NaN charge.
+    /// [`Error::Core`] for a negative or NaN charge.
     pub fn shared_upset_probability(
         &self,
         a_coulombs: f64,
@@ -84,7 +84,7 @@ impl Strikes {
     /// 0.5. `None` if no charge on that node does.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless the probability is above 0 and at most 1.
+    /// [`Error::Core`] unless the probability is above 0 and at most 1.
     pub fn critical_coulombs(
         &self,
         victim: Victim,
@@ -92,7 +92,7 @@ impl Strikes {
     ) -> Result<Option<f64>, Error> {
         let level = probability.into();
         if !(level > Wide::ZERO && level <= Wide::ONE) {
-            return Err(Error::parameter("the upset probability", level, "above 0 and at most 1"));
+            return Err(Error::argument("the upset probability", level, "above 0 and at most 1"));
         }
         Ok(self
             .curve(victim)
@@ -117,6 +117,6 @@ fn electrons(coulombs: f64) -> Result<usize, Error> {
     if coulombs >= 0.0 {
         Ok((coulombs / ELEMENTARY_CHARGE).round() as usize)
     } else {
-        Err(Error::parameter("the deposited charge in coulombs", coulombs, "zero or more"))
+        Err(Error::argument("the deposited charge in coulombs", coulombs, "zero or more"))
     }
 }

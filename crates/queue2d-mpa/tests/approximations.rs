@@ -1,8 +1,6 @@
 //! The staircase and bands, the three-moment law, and simulation, each against the full chain.
 
-use queue2d_mpa::{
-    Corner, Error, FlipFlop, GridChain, Node, Rates, Sampling, SimulationOptions, Wide,
-};
+use queue2d_mpa::{Corner, Error, FlipFlop, GridChain, Node, Options, Rates, Sampling, Wide};
 use test_support::{assert_all_close, assert_close, random_grid, wide};
 
 fn chain(volts: f64, electrons: usize) -> GridChain {
@@ -50,7 +48,10 @@ fn a_band_is_the_chain_without_the_moves_that_leave_it() {
         assert_all_close(&band.time_moments(Corner::Origin, 3).unwrap(), &expected, 1e-13);
         assert_close(band.corner_times().unwrap().to_origin, expected[0], 1e-13);
     }
-    assert!(matches!(chain(0.3, 3).band(0), Err(Error::InvalidParameter { .. })));
+    assert!(matches!(
+        chain(0.3, 3).band(0),
+        Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
+    ));
 }
 
 type Matrix = Vec<Vec<Wide>>;
@@ -134,16 +135,10 @@ fn failure_within_a_mission_is_accurate_near_1e_minus_300() {
     assert_close(law.probability_within(time).unwrap(), exact, 1e-12);
 }
 
-fn sampled(sampling: Sampling) -> SimulationOptions {
-    let mut options = SimulationOptions::default();
-    options.sampling = sampling;
-    options
-}
-
 #[test]
 fn simulation_confirms_the_law_and_the_mean_at_70_millivolts() {
     let chain = chain(0.07, 20);
-    let simulation = chain.simulate(&sampled(Sampling::new(2011, 20_000))).unwrap();
+    let simulation = chain.simulate(&Sampling::new(2011, 20_000)).unwrap();
     for to in [Corner::Sink, Corner::Origin] {
         let mean = simulation.mean_time(to);
         assert!(mean.interval(0.99).unwrap().contains(&wide("4.349116326475437e-6")), "{mean:?}");
@@ -172,7 +167,7 @@ fn simulated_intervals_cover_as_often_as_they_claim() {
         (solution.stationary_law().unwrap(), solution.mean_time(Corner::Sink).unwrap()[(0, 0)]);
     let mut covered = [0; 3];
     for seed in 0..400 {
-        let simulation = chain.simulate(&sampled(Sampling::new(seed, 300))).unwrap();
+        let simulation = chain.simulate(&Sampling::new(seed, 300)).unwrap();
         let shares = simulation.stationary_law();
         let pairs = [
             (simulation.mean_time(Corner::Sink), mean),
@@ -192,7 +187,7 @@ fn a_simulation_is_the_same_on_any_threads_and_in_parts() {
     let chain = chain(0.07, 8);
     let on = |threads, sampling| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| chain.simulate(&sampled(sampling)).unwrap())
+        pool.install(|| chain.simulate(&sampling).unwrap())
     };
     let whole = on(1, Sampling::new(1, 600));
     assert_eq!(whole, on(3, Sampling::new(1, 600)));
@@ -204,31 +199,26 @@ fn a_simulation_is_the_same_on_any_threads_and_in_parts() {
         whole.stationary_law()[(4, 4)].standard_error,
         1e-12,
     );
-    assert!(
-        parts
-            .merge(&self::chain(0.07, 7).simulate(&SimulationOptions::default()).unwrap())
-            .is_err()
-    );
+    assert!(parts.merge(&self::chain(0.07, 7).simulate(&Sampling::new(0, 1000)).unwrap()).is_err());
 }
 
 #[test]
 fn what_cannot_be_simulated_or_fitted_is_an_error() {
-    let mut options = SimulationOptions::default();
-    options.max_jumps = 100_000;
+    let options = Options::default().with_work_budget(1_000_000_000);
     assert_eq!(
-        chain(0.3, 50).simulate(&options),
+        chain(0.3, 50).with_options(options).unwrap().simulate(&Sampling::new(0, 1000)),
         Err(Error::JumpLimit { to: Corner::Sink, max_jumps: 100_000 })
     );
     assert!(matches!(
-        chain(0.07, 5).simulate(&sampled(Sampling::new(0, 0))),
-        Err(Error::InvalidParameter { .. })
+        chain(0.07, 5).simulate(&Sampling::new(0, 0)),
+        Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
     ));
 
     let one_way =
         GridChain::from_fn(2, 2, |_, _| Rates { down: 1.0, right: 1.0, ..Rates::default() })
             .unwrap();
     assert_eq!(
-        one_way.simulate(&options),
+        one_way.simulate(&Sampling::new(0, 1000)),
         Err(Error::CornerOutOfReach { corner: Corner::Origin, state: (0, 1) })
     );
     let law = one_way.solve().unwrap().failure_law(Corner::Sink);

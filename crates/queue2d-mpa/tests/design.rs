@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use queue2d_mpa::markov_core::{EliminationOrder, Generator, Reduction, Stage};
 use queue2d_mpa::{
-    Corner, ELEMENTARY_CHARGE, EliminationOptions, Error, FlipFlop, MemoryArray, Monitor, Node,
-    Parameter, Sampling, Variation, Victim, Wide,
+    Corner, ELEMENTARY_CHARGE, Error, FlipFlop, MemoryArray, Monitor, Node, Options, Parameter,
+    Sampling, Variation, Victim, Wide,
 };
 use test_support::{Oracle, assert_close, wide};
 
@@ -155,7 +155,10 @@ fn odd_memories_get_an_answer_or_an_error() {
         MemoryArray::plain(1.0, 1).unwrap().scrubbed_every(1.0),
         perfect.scrubbed_every(0.0),
     ];
-    assert!(refused.iter().all(|outcome| matches!(outcome, Err(Error::InvalidParameter { .. }))));
+    assert!(refused.iter().all(|outcome| matches!(
+        outcome,
+        Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
+    )));
     assert!(perfect.failure_probability(-1.0).is_err());
 }
 
@@ -185,7 +188,7 @@ fn the_lowest_supply_meets_the_target_and_a_lower_one_does_not() {
     {
         assert!(matches!(
             cell(9).lowest_supply(target, low..=high),
-            Err(Error::InvalidParameter { .. })
+            Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
         ));
     }
 }
@@ -271,19 +274,28 @@ fn threshold_variation_is_seeded_and_exact_without_spread() {
     for variation in
         [Variation::new(-0.01, 1.0), Variation::new(f64::NAN, 1.0), Variation::new(0.01, 0.0)]
     {
-        assert!(matches!(cell(9).vary_thresholds(&variation), Err(Error::InvalidParameter { .. })));
+        assert!(matches!(
+            cell(9).vary_thresholds(&variation),
+            Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
+        ));
     }
 }
 
 #[test]
 fn design_questions_can_be_cancelled() {
-    let mut options = EliminationOptions::default();
+    let mut options = Options::default();
     options.monitor = Monitor::new(|progress| {
         assert!(matches!(progress.stage, Stage::Search | Stage::Sampling));
         if progress.done < 2 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
-    let cell = cell(20).with_options(&options);
-    assert_eq!(cell.sweep(Parameter::Kelvin, [300.0; 9]), Err(Error::Cancelled));
-    assert_eq!(cell.lowest_supply(1.0, 0.1..=0.4), Err(Error::Cancelled));
-    assert_eq!(cell.vary_thresholds(&Variation::new(0.01, 1.0)), Err(Error::Cancelled));
+    let cell = cell(20).with_options(options.clone()).unwrap();
+    assert_eq!(
+        cell.sweep(Parameter::Kelvin, [300.0; 9]),
+        Err(Error::Core(markov_core::Error::Cancelled))
+    );
+    assert_eq!(cell.lowest_supply(1.0, 0.1..=0.4), Err(Error::Core(markov_core::Error::Cancelled)));
+    assert_eq!(
+        cell.vary_thresholds(&Variation::new(0.01, 1.0)),
+        Err(Error::Core(markov_core::Error::Cancelled))
+    );
 }

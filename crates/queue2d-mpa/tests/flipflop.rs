@@ -2,8 +2,8 @@
 
 use queue2d_mpa::markov_core::Kernel;
 use queue2d_mpa::{
-    BOLTZMANN, Bias, Corner, ELEMENTARY_CHARGE, EliminationOptions, Error, FlipFlop, Node,
-    Subthreshold, Transistor, Wide,
+    BOLTZMANN, Bias, Corner, ELEMENTARY_CHARGE, Error, FlipFlop, Node, Options, Subthreshold,
+    Transistor, Wide,
 };
 use test_support::{Oracle, assert_all_close, assert_close};
 
@@ -32,10 +32,10 @@ fn at_four_kelvin_the_rates_leave_f64_and_the_answer_holds() {
     );
 
     let cold = cell(120).with_kelvin(4.0);
-    let mut generic = EliminationOptions::default();
+    let mut generic = Options::default();
     generic.kernel = Kernel::Generic;
     assert!(mean(&cold).log10() > 6000.0);
-    assert_close(mean(&cold), mean(&cold.with_options(&generic)), 1e-13);
+    assert_close(mean(&cold), mean(&cold.with_options(generic.clone()).unwrap()), 1e-13);
 }
 
 #[test]
@@ -113,7 +113,10 @@ fn offset_electrons_only_relabel_the_states() {
     assert_eq!(mean(&offset), mean(&cell(30)));
     assert_eq!(offset.electrons_at((0, 0)), Ok((50, 5)));
     assert_eq!(offset.state_with((21, 35)), Ok((29, 30)));
-    assert!(matches!(offset.state_with((19, 5)), Err(Error::InvalidParameter { .. })));
+    assert!(matches!(
+        offset.state_with((19, 5)),
+        Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
+    ));
     assert_eq!(
         offset.electrons_at((31, 0)),
         Err(Error::StateOffGrid { state: (31, 0), sink: (30, 30) })

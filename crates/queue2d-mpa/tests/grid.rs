@@ -5,9 +5,7 @@ use std::ops::ControlFlow;
 use proptest::prelude::*;
 use queue2d_mpa::markov_core::Kernel;
 use queue2d_mpa::markov_core::Scalar;
-use queue2d_mpa::{
-    Corner, Direction, EliminationOptions, Error, Grid, GridChain, Monitor, Rates, Wide,
-};
+use queue2d_mpa::{Corner, Direction, Error, Grid, GridChain, Monitor, Options, Rates, Wide};
 use test_support::{Exact, Oracle, assert_all_close, assert_close, random_grid, seeded};
 
 /// A few hundred roundings at most separate a small grid's answer from the exact one.
@@ -19,9 +17,9 @@ fn uniform(rows: usize, columns: usize, rates: Rates<f64>) -> Result<GridChain, 
 
 /// Two moments and the collapse probability for each corner, then the stationary law if unique.
 fn answers(chain: &GridChain, kernel: Kernel) -> Vec<Vec<Wide>> {
-    let mut options = EliminationOptions::default();
+    let mut options = Options::default();
     options.kernel = kernel;
-    let chain = chain.clone().with_options(&options);
+    let chain = chain.clone().with_options(options.clone()).unwrap();
     let (solution, times) = (chain.solve().unwrap(), chain.corner_times().unwrap());
     let mut answers = Vec::new();
     for (to, time) in [(Corner::Origin, times.to_origin), (Corner::Sink, times.to_sink)] {
@@ -130,9 +128,8 @@ fn tables_a_closure_and_an_exact_scalar_give_one_chain() {
     );
 
     let rates = from_fn.rates();
-    let exact = GridChain::from_fn_with(3, 4, &EliminationOptions::default(), |m, n| {
-        rates[(m, n)].map(Exact::from)
-    });
+    let exact =
+        GridChain::from_fn_with(3, 4, Options::default(), |m, n| rates[(m, n)].map(Exact::from));
     let mean = exact.unwrap().corner_times().unwrap().to_sink.unwrap();
     assert_eq!(mean.to_wide(), Oracle::new(from_fn.generator()).moments(&[11], 1)[0][0]);
 }
@@ -215,11 +212,11 @@ fn a_grid_beyond_the_budget_is_refused() {
     // The wild rates need more than the first estimate, which only the arithmetic finds out.
     for decades in [1, 300] {
         let chain = random_grid(3, 90, 90, decades, 0.0);
-        let mut options = EliminationOptions::default();
+        let mut options = Options::default();
         options.memory_budget = chain.solve().unwrap().report().memory_bytes;
-        assert!(chain.clone().with_options(&options).solve().is_ok());
+        assert!(chain.clone().with_options(options.clone()).unwrap().solve().is_ok());
         options.memory_budget -= 1;
-        let chain = chain.with_options(&options);
+        let chain = chain.with_options(options.clone()).unwrap();
         assert!(matches!(chain.solve(), Err(Error::MemoryBudget { rows: 90, columns: 90, .. })));
         assert!(chain.corner_times().is_ok());
     }
@@ -227,10 +224,10 @@ fn a_grid_beyond_the_budget_is_refused() {
 
 #[test]
 fn a_solve_can_be_cancelled() {
-    let mut options = EliminationOptions::default();
+    let mut options = Options::default();
     options.monitor = Monitor::new(|_| ControlFlow::Break(()));
     assert_eq!(
-        random_grid(1, 9, 9, 1, 0.0).with_options(&options).solve().unwrap_err(),
-        Error::Cancelled
+        random_grid(1, 9, 9, 1, 0.0).with_options(options.clone()).unwrap().solve().unwrap_err(),
+        Error::Core(markov_core::Error::Cancelled)
     );
 }

@@ -222,7 +222,7 @@ fn a_faulty_table_is_refused_with_its_line_or_range() {
         (b"0,0,0\n0,0.1,1e-9\n".to_vec(), Missing, "t.csv: the table has 1 values of Vgs"),
     ];
     for (bytes, kind, expected) in cases {
-        let Err(Error::Read(error)) = IvTable::parse("t.csv", &bytes, 300.0) else {
+        let Err(Error::Read(error)) = IvTable::parse("t.csv", bytes, 300.0) else {
             panic!("accepted: {expected}")
         };
         assert!(
@@ -237,7 +237,7 @@ fn a_faulty_table_is_refused_with_its_line_or_range() {
     );
     assert!(matches!(
         IvTable::parse("t.csv", CLEAN.as_bytes(), -1.0),
-        Err(Error::InvalidParameter { .. })
+        Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
     ));
 }
 

@@ -155,14 +155,20 @@ fn threads_do_not_change_the_sweep() {
 fn bad_requests_are_refused() {
     let small = chain(0.3, 4, 0.0);
     for bits in [0, 1, u32::MAX] {
-        assert!(matches!(small.to_float(bits), Err(Error::InvalidParameter { .. })));
+        assert!(matches!(
+            small.to_float(bits),
+            Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
+        ));
         assert!(matches!(
             small.diagonal_sweep(Corner::Sink, bits),
-            Err(Error::InvalidParameter { .. })
+            Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
         ));
     }
     let sweep = || small.diagonal_sweep(Corner::Sink, 200).unwrap();
-    assert!(matches!(sweep().with_tolerance(f64::NAN), Err(Error::InvalidParameter { .. })));
+    assert!(matches!(
+        sweep().with_tolerance(f64::NAN),
+        Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
+    ));
     assert!(matches!(sweep().time_moments(u32::MAX), Err(Error::MemoryBudget { .. })));
     assert_close(
         Wide::from(&sweep().mean_time().unwrap().values[(0, 0)]),

@@ -2,7 +2,7 @@
 
 use plotters::prelude::*;
 
-use super::{Chart, FONT, Panel, extent, tick};
+use super::{Chart, FONT, Panel, extent, table, tick};
 use crate::Outcome;
 
 /// Nodes in and around the unit square, and coloured edges between them.
@@ -19,6 +19,11 @@ pub struct Drawing<'a> {
 }
 
 impl Chart for Drawing<'_> {
+    fn data(&self) -> String {
+        let rows = self.edges.iter().map(|(from, to, value)| format!("{from}\t{to}\t{value:?}"));
+        table(self.title, &["from", "to", self.value_label], rows)
+    }
+
     fn draw(&self, panel: &Panel<'_>) -> Outcome {
         let range = extent(self.edges.iter().map(|edge| edge.2));
         let colour = |value: f64| match value.is_finite() {

@@ -4,7 +4,7 @@ use plotters::prelude::*;
 use plotters::style::colors::colormaps::ViridisRGB;
 use queue2d_mpa::Grid;
 
-use super::{Chart, FONT, Panel, extent, tick};
+use super::{Chart, FONT, Panel, extent, table, tick};
 use crate::Outcome;
 
 /// Cells along a side, at most. A larger grid is sampled, corners included.
@@ -35,7 +35,29 @@ fn samples(count: usize) -> impl Iterator<Item = (usize, f64, f64)> {
         .map(move |cell| (cell * (count - 1) / (cells - 1).max(1), edge(cell), edge(cell + 1)))
 }
 
+impl<'a> HeatMap<'a> {
+    /// A map of the states of a flip-flop.
+    pub fn of_cell(title: &'a str, value_label: &'a str, values: Grid<f64>) -> Self {
+        Self {
+            title,
+            row_label: "m: node a above ground (electrons)",
+            column_label: "n: node b below the supply (electrons)",
+            value_label,
+            values,
+        }
+    }
+}
+
 impl Chart for HeatMap<'_> {
+    fn data(&self) -> String {
+        let rows = samples(self.values.rows()).flat_map(|(m, ..)| {
+            let cell =
+                move |(n, ..): (usize, f64, f64)| format!("{m}\t{n}\t{:?}", self.values[(m, n)]);
+            samples(self.values.columns()).map(cell)
+        });
+        table(self.title, &[self.row_label, self.column_label, self.value_label], rows)
+    }
+
     fn draw(&self, panel: &Panel<'_>) -> Outcome {
         let (rows, columns) = (self.values.rows(), self.values.columns());
         let range = extent(self.values.values().iter().copied());

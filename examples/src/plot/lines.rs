@@ -6,11 +6,11 @@ use plotters::coord::types::RangedCoordf64;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
-use super::{Chart, FONT, Panel, extent, tick};
+use super::{Chart, FONT, Panel, extent, table, tick};
 use crate::Outcome;
 
 /// From the palette of Okabe and Ito, which colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 4] =
+pub(super) const COLOURS: [RGBColor; 4] =
     [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
 /// A curve with no more points than this shows each of them.
 const MARKED_POINTS: usize = 30;
@@ -29,6 +29,13 @@ pub struct Lines<'a> {
 }
 
 impl Chart for Lines<'_> {
+    fn data(&self) -> String {
+        let rows = self.curves.iter().flat_map(|(name, points)| {
+            points.iter().map(move |(x, y)| format!("{name}\t{x:?}\t{y:?}"))
+        });
+        table(self.title, &["curve", self.x_label, self.y_label], rows)
+    }
+
     fn draw(&self, panel: &Panel<'_>) -> Outcome {
         let all = || self.curves.iter().flat_map(|(_, points)| points);
         let (x, y) = (extent(all().map(|point| point.0)), extent(all().map(|point| point.1)));
@@ -45,12 +52,13 @@ impl Chart for Lines<'_> {
             // The first curve is wider, so that it shows even if another lies on it.
             let style = COLOURS[index % COLOURS.len()].stroke_width(if index == 0 { 4 } else { 2 });
             let finite = points.iter().copied().filter(|(x, y)| x.is_finite() && y.is_finite());
-            // Once the colours run out, they come again with dashes.
+            // Once the colours run out, they come again with dashes, and then with dots.
             if index >= COLOURS.len() {
+                let dash = if index < 2 * COLOURS.len() { 8 } else { 2 };
                 let sample =
-                    move |(x, y)| DashedPathElement::new([(x, y), (x + 20, y)], 6, 4, style);
+                    move |(x, y)| DashedPathElement::new([(x, y), (x + 20, y)], dash, 4, style);
                 chart
-                    .draw_series(DashedLineSeries::new(finite, 6, 4, style))?
+                    .draw_series(DashedLineSeries::new(finite, dash, 4, style))?
                     .label(*name)
                     .legend(sample);
                 continue;
@@ -86,6 +94,11 @@ pub struct Points<'a> {
 }
 
 impl Chart for Points<'_> {
+    fn data(&self) -> String {
+        let rows = self.points.iter().map(|(x, y)| format!("{x:?}\t{y:?}"));
+        table(self.title, &[self.x_label, self.y_label], rows)
+    }
+
     fn draw(&self, panel: &Panel<'_>) -> Outcome {
         let points = || self.points.iter().copied();
         let (x, y) = (extent(points().map(|point| point.0)), extent(points().map(|point| point.1)));

@@ -1,5 +1,6 @@
 //! SVG figures.
 
+mod bars;
 mod drawing;
 mod heat_map;
 mod lines;
@@ -9,6 +10,7 @@ use std::path::Path;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+pub use bars::Bars;
 pub use drawing::Drawing;
 pub use heat_map::HeatMap;
 pub use lines::{Lines, Points};
@@ -26,9 +28,12 @@ pub trait Chart {
     /// # Errors
     /// If the data cannot be drawn.
     fn draw(&self, panel: &Panel<'_>) -> Outcome;
+
+    /// What it shows, as a title, a heading and rows of fields separated by tabs.
+    fn data(&self) -> String;
 }
 
-/// Writes the charts side by side into one file.
+/// Writes the charts side by side into one file, and their data into a `.txt` file beside it.
 ///
 /// # Errors
 /// If they cannot be drawn, or the file cannot be written.
@@ -43,7 +48,34 @@ pub fn save(path: &Path, charts: &[&dyn Chart]) -> Outcome {
         }
         figure.present()?;
     }
+    let data: Vec<String> = charts.iter().map(|chart| chart.data()).collect();
+    write_file(&path.with_extension("txt"), &data.join("\n"))?;
     write_file(path, &svg)
+}
+
+/// The points of a curve.
+pub type Curve = Vec<(f64, f64)>;
+
+/// A title, the labels of both axes, and named curves.
+pub type Curves = (String, &'static str, &'static str, Vec<(String, Curve)>);
+
+/// Saves panels of curves as `name.svg`.
+///
+/// # Errors
+/// As for [`save`].
+pub fn panels(folder: &Path, name: &str, panels: impl AsRef<[Curves]>) -> Outcome {
+    let mut charts = Vec::new();
+    for (title, x_label, y_label, curves) in panels.as_ref() {
+        let curves = curves.iter().map(|(name, points)| (name.as_str(), points.clone())).collect();
+        charts.push(Lines { title, x_label, y_label, curves });
+    }
+    let charts: Vec<&dyn Chart> = charts.iter().map(|chart| chart as _).collect();
+    save(&folder.join(format!("{name}.svg")), &charts)
+}
+
+fn table(title: &str, heading: &[&str], rows: impl Iterator<Item = String>) -> String {
+    let head = [format!("# {title}"), heading.join("\t")];
+    head.into_iter().chain(rows).map(|line| line + "\n").collect()
 }
 
 /// The range of the finite values, widened if it would be empty.

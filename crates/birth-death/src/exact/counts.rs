@@ -32,7 +32,7 @@ impl Diagram {
     /// It takes the time of one evaluation for each switch.
     ///
     /// # Errors
-    /// [`Error::Chain`] for the memory budget; [`Error::TooWide`] for the work budget.
+    /// [`Error::Core`] for the memory budget; [`Error::TooWide`] for the work budget.
     pub fn level_shares(&self) -> Result<Vec<Chance>, Error> {
         let (reduced, options) = (&self.system.reduced, &self.system.options);
         let widest = (0..self.levels.len()).map(|level| self.width(level)).max().unwrap_or(0);

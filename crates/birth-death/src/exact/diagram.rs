@@ -46,7 +46,7 @@ impl System {
     /// Records the sweep of [`reliability`](Self::reliability), at 8 bytes for each state.
     ///
     /// # Errors
-    /// [`Error::TooWide`], or [`Error::Chain`] for a cancellation.
+    /// [`Error::TooWide`], or [`Error::Core`] for a cancellation.
     pub fn compile(&self) -> Result<Diagram, Error> {
         let mut levels = Vec::new();
         self.sweep(|level, arcs, _| {
@@ -81,7 +81,7 @@ impl Diagram {
     /// Its availability at a time, if every switch starts up and is repaired on its own.
     ///
     /// # Errors
-    /// [`Error::SizeMismatch`], or [`Error::InvalidParameter`] for the time.
+    /// [`Error::SizeMismatch`], or [`Error::Core`] for the time.
     pub fn availability_at(
         &self,
         molecules: impl PerSwitch<Molecule>,

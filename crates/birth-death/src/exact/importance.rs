@@ -53,7 +53,7 @@ impl Diagram {
     /// The importance of every switch, in one pass, each to nearly full relative accuracy.
     ///
     /// # Errors
-    /// [`Error::SizeMismatch`], or [`Error::Chain`] for the memory budget.
+    /// [`Error::SizeMismatch`], or [`Error::Core`] for the memory budget.
     ///
     /// # Example
     /// ```

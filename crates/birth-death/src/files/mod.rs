@@ -51,10 +51,10 @@ impl Network {
     /// # Errors
     /// [`Error::Read`], with the file, the line and the cause.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::parse(&Text::read(path)?)
+        Self::from_text(&Text::read(path)?)
     }
 
-    /// Parses the text of such a file.
+    /// Reads the bytes of such a file. Errors will call it `name`.
     ///
     /// # Errors
     /// [`Error::Read`], with the file, the line and the cause.
@@ -62,14 +62,17 @@ impl Network {
     /// # Example
     /// ```
     /// use birth_death::Network;
-    /// use birth_death::markov_core::text::Text;
     ///
-    /// let network = Network::parse(&Text::decode("links.csv", "from;to;q\na;b;0,1\na;b;0,2\n")?)?;
+    /// let network = Network::parse("links.csv", "from;to;q\na;b;0,1\na;b;0,2\n")?;
     /// let both = network.between("a", "b")?.reliability(&network.chances()?)?;
     /// assert_eq!(format!("{:.6}", both.down()), "0.020000");
     /// # Ok::<(), birth_death::Error>(())
     /// ```
-    pub fn parse(text: &Text) -> Result<Self, Error> {
+    pub fn parse(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
+        Self::from_text(&Text::decode(name, bytes)?)
+    }
+
+    fn from_text(text: &Text) -> Result<Self, Error> {
         let mut reader = Reader { text, network: Self::default() };
         reader.network.attributes.file = text.name().into();
         let start = text.as_str().trim_start();
@@ -102,7 +105,7 @@ impl Network {
         self.each_from_file("probability", |value| {
             match (value(Quantity::Down)?, value(Quantity::Up)?) {
                 (Some(down), Some(up)) if (up + down).relative_error(Wide::ONE) > 1e-9 => {
-                    Err(Error::parameter("up + down", up + down, "1"))
+                    Err(Error::argument("up + down", up + down, "1"))
                 }
                 (Some(down), _) => Ok(Some(Chance::down_with(down)?)),
                 (None, Some(up)) => Ok(Some(Chance::up_with(up)?)),
@@ -134,7 +137,7 @@ impl Network {
                 found
                     .map(|(_, text)| {
                         number(text).ok_or_else(|| {
-                            Error::parameter("a value", format_args!("{text:?}"), "a number")
+                            Error::argument("a value", format_args!("{text:?}"), "a number")
                         })
                     })
                     .transpose()

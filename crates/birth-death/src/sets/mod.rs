@@ -102,7 +102,7 @@ impl MinimalSets {
     /// system is. It is 0 if the system cannot fail.
     ///
     /// # Errors
-    /// Those of [`System::reliability`]; [`Error::Chain`] for the memory budget.
+    /// Those of [`System::reliability`]; [`Error::Core`] for the memory budget.
     pub fn fussell_vesely(&self, chances: impl PerSwitch<Chance>) -> Result<Vec<Wide>, Error> {
         let chances = self.system.each(chances)?;
         let unreliability = self.system.reliability(&chances)?.down();

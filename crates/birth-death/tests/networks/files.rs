@@ -1,12 +1,12 @@
 //! Files that must read, and files that must be refused.
 
-use birth_death::markov_core::text::{ReadErrorKind, Text};
+use birth_death::markov_core::text::ReadErrorKind;
 use birth_death::{Chance, Error, Network};
 use proptest::prelude::*;
 use test_support::{assert_close, corpus, seeded, wide};
 
 fn parse(text: &str) -> Result<Network, Error> {
-    Network::parse(&Text::decode("n", text)?)
+    Network::parse("n", text)
 }
 
 /// Two parallel edges from 1 to 2 and one from 2 to 3, with probabilities of being up if they can.

@@ -59,7 +59,14 @@ pub(super) fn replicate(
     let are_apart = is_whole && *weave == Weave::Identity && redundancy.has_sound_outputs();
     let each =
         if copier.bundles.iter().all(|b| b.restored.is_empty()) { source.tolerance } else { 0 };
-    copier.shop.finish(if are_apart { (copies / 2 + 1) * (each + 1) - 1 } else { 0 }, 0)
+    let tolerance = if are_apart { (copies / 2 + 1) * (each + 1) - 1 } else { 0 };
+    let mut hardened = copier.shop.finish(tolerance, 0)?;
+    // A wrong latch stays within its copy too, or meets voters before any weave.
+    let are_copied = source.latches.iter().all(|latch| protected[latch.index()]);
+    if are_copied && (*weave == Weave::Identity || redundancy.at_latches) {
+        hardened.netlist.latch_tolerance = copies / 2;
+    }
+    Ok(hardened)
 }
 
 /// The copies of one net, and the voters on them so far.

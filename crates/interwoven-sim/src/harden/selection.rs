@@ -12,6 +12,9 @@ const CONE: usize = 48;
 /// The cones of the largest gain that a search starts from, since cheap steps can crowd them out.
 const STARTS: usize = 4;
 
+/// The worth of a step, from its cost and its gain.
+type Score = fn(f64, f64) -> f64;
+
 /// The gates and latches to triplicate. Pass them to [`Redundancy::selective`](crate::Redundancy::selective).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -60,7 +63,8 @@ impl Netlist {
         }
         let mut search = Search::new(self, criticality, voter, sound_voters);
         let cells = self.nets().filter(|&net| self.is_cell(net)).collect_vec();
-        let richest = cells.iter().filter_map(|&root| search.best_cone(root, budget, |_, gain| gain));
+        let richest =
+            cells.iter().filter_map(|&root| search.best_cone(root, budget, |_, gain| gain));
         let starts = richest.k_largest_by(STARTS, |a, b| a.1.total_cmp(&b.1)).map(|(cone, _)| cone);
         // Everything at once needs the fewest voters, which no small step can see in a loop.
         let starts = [Vec::new(), cells.clone()].into_iter().chain(starts).collect_vec();
@@ -151,9 +155,20 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Grows a cone back from `root`, over nets that need no voter first, and cuts it where the
-    /// score of its cost and gain is highest.
-    fn best_cone(&mut self, root: Net, budget: usize, score: fn(f64, f64) -> f64) -> Option<(Vec<Net>, f64)> {
+    /// The better of the cones that grow back and forward from `root`, and its score.
+    fn best_cone(&mut self, root: Net, budget: usize, score: Score) -> Option<(Vec<Net>, f64)> {
+        let cones = [true, false].map(|is_forward| self.cone(root, is_forward, budget, score));
+        cones.into_iter().flatten().max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// Grows over nets that need no voter first, and cuts where the score is highest.
+    fn cone(
+        &mut self,
+        root: Net,
+        is_forward: bool,
+        budget: usize,
+        score: Score,
+    ) -> Option<(Vec<Net>, f64)> {
         let budget = budget as f64;
         let (mut cone, mut fringe, mut best) = (Vec::new(), vec![root], None::<(usize, f64)>);
         let (mut cost, mut gain) = (0, 0.0);
@@ -165,7 +180,9 @@ impl<'a> Search<'a> {
             let step = self.take(&[next]);
             (cost, gain) = (cost + step.0, gain + step.1);
             cone.push(next);
-            fringe.extend(self.netlist.fan_in(next).iter().take(CONE));
+            let near =
+                if is_forward { &self.readers[next.index()] } else { self.netlist.fan_in(next) };
+            fringe.extend(near.iter().take(CONE));
             let ratio = score(cost as f64, gain);
             if cost as f64 <= budget && gain > 1e-12 && best.is_none_or(|(_, best)| ratio > best) {
                 best = Some((cone.len(), ratio));

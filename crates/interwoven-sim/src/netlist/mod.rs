@@ -76,6 +76,8 @@ pub struct Netlist {
     pub(crate) bundle: usize,
     /// The faults in gates, latches and wires that it is built to mask, by majority in a bundle.
     pub(crate) tolerance: usize,
+    /// The same while only latches have faults.
+    pub(crate) latch_tolerance: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use markov_core::{Sampling, Wide};
 
 use super::Simulator;
 use super::hits::{Listed, Pool};
-use super::lanes::{LANES, Lanes};
+use super::{LANES, Lanes};
 use crate::error::check_count;
 use crate::{Error, Experiment, Inputs, Measure};
 

@@ -5,8 +5,8 @@ use markov_core::{Proportion, Sampling, Wide};
 use rand::RngExt;
 
 use super::Simulator;
-use super::lanes::{LANES, Lanes};
 use super::patterns::Patterns;
+use super::{LANES, Lanes};
 use crate::{Error, Experiment, Fault, Measure, Net, Place};
 
 /// Sites between two chances to cancel.

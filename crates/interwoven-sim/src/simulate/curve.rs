@@ -7,7 +7,7 @@ use rand::Rng;
 
 use super::Simulator;
 use super::hits::Listed;
-use super::lanes::{LANES, Lanes};
+use super::{LANES, Lanes};
 use crate::{Error, Experiment};
 
 /// The law of the number of faults.
@@ -123,6 +123,30 @@ impl FaultCurve {
             Weights::Binomial => self.weighted(&Binomial::new(self.trials, probability)?),
             Weights::Poisson => self.weighted(&Poisson::new(probability * self.trials as f64)?),
         })
+    }
+
+    /// The largest probability of a fault at which the unreliability is at most `target`.
+    ///
+    /// It holds the upper end of the interval at this level to the target, so it errs on the safe side.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless the target is a probability and the level is between 0 and 1.
+    pub fn largest_probability(&self, target: impl Into<Wide>, level: f64) -> Result<Wide, Error> {
+        let target = check_probability("the target", target)?;
+        let meets = |probability: Wide| {
+            let interval = self.unreliability(probability, Weights::Binomial)?.interval(level)?;
+            Ok::<_, Error>(*interval.end() <= target)
+        };
+        // At the low end, even the chance of any fault at all meets it.
+        let (mut low, mut high) = (target / self.trials.max(1) as f64, Wide::ONE);
+        if meets(high)? {
+            return Ok(high);
+        }
+        while !low.is_zero() && high.relative_error(low) > 1e-9 {
+            let middle = (low * high).sqrt();
+            *(if meets(middle)? { &mut low } else { &mut high }) = middle;
+        }
+        Ok(low)
     }
 
     /// Takes in the samples of another share of the same run.

@@ -6,7 +6,7 @@
 use markov_core::{Coin, Stream};
 use rand::{RngExt, SeedableRng};
 
-use super::lanes::LANES;
+use super::LANES;
 use crate::Experiment;
 use crate::program::Program;
 

@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch};
 
 use super::hits::Hits;
-use super::lanes::{LANES, Lanes};
+use super::{LANES, Lanes};
 use crate::Experiment;
 use crate::program::{Code, Op, Program};
 

@@ -4,7 +4,6 @@ mod census;
 mod criticality;
 mod curve;
 mod hits;
-mod lanes;
 mod machine;
 mod patterns;
 mod strata;
@@ -15,12 +14,16 @@ pub use curve::{FaultCurve, Weights};
 use markov_core::{Block, Coin, Proportion, Sampling, Wide};
 
 use self::hits::{Drawn, Hits};
-use self::lanes::{LANES, Lanes, WORDS};
 use self::machine::Machine;
 use self::patterns::Patterns;
 use crate::program::Program;
 use crate::schedule::Order;
 use crate::{Error, Experiment, Faults, Inputs, Measure, Netlist};
+
+/// The simulations in a block. It is the same on every processor, so that seeds are too.
+const LANES: usize = Lanes::COUNT;
+const WORDS: usize = 32;
+type Lanes = markov_core::Lanes<WORDS>;
 
 /// Patterns between two chances to cancel.
 const POLL_PATTERNS: u64 = 1 << 12;
@@ -181,10 +184,10 @@ impl<'a> Simulator<'a> {
         for pattern in 0..self.experiment.patterns().to_f64() as u64 {
             let now = machine
                 .run(|cycle, inputs| self.experiment.broadcast(pattern, cycle, inputs), hits);
-            failed = failed.zip(&now, |a, b| a | b);
+            failed = failed | now;
             match &mut cases {
                 Some(cases) => **cases += now.count_within(&counted),
-                None if failed.zip(&counted, |a, b| a & b) == counted => break,
+                None if failed & counted == counted => break,
                 None => {}
             }
             if (pattern + 1) % POLL_PATTERNS == 0 {

@@ -3,7 +3,7 @@
 use markov_core::{Coin, Stream, Wide};
 use rand::{RngExt, SeedableRng};
 
-use super::lanes::{LANES, Lanes};
+use super::{LANES, Lanes};
 use crate::{Error, Experiment, Inputs};
 
 /// One pattern for each lane, given cycle by cycle.
@@ -43,7 +43,7 @@ impl<'a> Patterns<'a> {
 
 /// One binary digit of each number from `first` on, which is a multiple of 64.
 fn digits(first: u64, bit: usize) -> Lanes {
-    Lanes(std::array::from_fn(|word| match bit {
+    markov_core::Lanes(std::array::from_fn(|word| match bit {
         ..6 => !(u64::MAX / ((1 << (1 << bit)) + 1)),
         _ => ((first + 64 * word as u64) >> bit & 1).wrapping_neg(),
     }))

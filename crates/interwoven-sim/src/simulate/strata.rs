@@ -7,7 +7,7 @@ use rand::RngExt;
 
 use super::Simulator;
 use super::hits::{Listed, Pool};
-use super::lanes::{LANES, Lanes};
+use super::{LANES, Lanes};
 use crate::{Error, Experiment, Measure};
 
 /// The most numbers of faults that get strata of their own.
@@ -61,7 +61,7 @@ impl Experiment<'_> {
             }
             let counted = Lanes::within(&block.lanes);
             let failed = simulator.failures(machine, &mut block, &listed.sorted())?;
-            let failed = failed.zip(&counted, |a, b| a & b);
+            let failed = failed & counted;
             for (mask, counts) in masks.iter().zip(counts.chunks_mut(2)) {
                 counts[0] += failed.count_within(mask);
                 counts[1] += counted.count_within(mask);

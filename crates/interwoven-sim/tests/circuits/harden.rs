@@ -95,6 +95,25 @@ proptest! {
             prop_assert_eq!(experiment.sample_with_faults(masked, &Sampling::new(seed, 30_000)).unwrap().hits(), 0);
         }
     }
+
+    #[test]
+    fn upsets_of_a_minority_of_latches_are_masked(seed: u64) {
+        let netlist = random_netlist(seed, 3, 3, 12);
+        let part = netlist.gates().step_by(2).chain(netlist.latches().iter().copied());
+        for (redundancy, masked) in [
+            (Redundancy::selective(part), 1),
+            (Redundancy::nmr(5).unwrap().with_voters_every(2).unwrap(), 2),
+            (Redundancy::interwoven(5, Weave::Seeded(seed)).unwrap().with_voters_at_latches(), 2),
+        ] {
+            let hardened = netlist.harden(&redundancy).unwrap().netlist;
+            let upsets = Faults::none().with_transient(Place::Latches, Fault::Inversion, 0.1).unwrap();
+            let experiment = Experiment::new(&hardened, upsets).unwrap().with_cycles(5).unwrap();
+            let curve = experiment.fault_curve(masked, &Sampling::new(seed, 10_000)).unwrap();
+            prop_assert!(curve.failures().iter().all(|rate| rate.hits() == 0));
+            let bound = curve.unreliability(1e-30, Weights::Binomial).unwrap().interval(0.9).unwrap();
+            prop_assert!(bound.end().log10() < -30.0 * masked as f64 - 20.0);
+        }
+    }
 }
 
 #[test]

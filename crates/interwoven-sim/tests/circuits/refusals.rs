@@ -62,7 +62,7 @@ fn faults_in_files_have_a_line_and_a_name() {
         (module("/* never closed"), 2, Layout, "`/*`"),
         (module("") + "\nmodule n; endmodule", 4, Repeated, "`n`"),
         ("module m(a);\nendmodule".into(), 1, Missing, "`a`"),
-        (module("n i({a, c});") + "module n(input x); endmodule", 2, Layout, "`x`"),
+        (module("n i({a, c});") + "\nmodule n(input x); endmodule", 2, Layout, "`x`"),
     ] {
         assert_refused(&text, line, kind, name);
     }

@@ -53,14 +53,15 @@ fn rare_faults_cost_no_more_samples_than_common_ones() {
         let hardened = adder.harden(&redundancy).unwrap().netlist;
         let width = |error: f64| {
             let range = under(&hardened, error)
-                .sample_stratified(&Sampling::new(2, 200_000))
+                .sample_stratified(&Sampling::new(2, 2_000_000))
                 .unwrap()
                 .interval(0.9999)
                 .unwrap();
             assert!(range.contains(&under(&hardened, error).exact().unwrap().down()));
             range.end().relative_error(*range.start())
         };
-        assert!(width(1e-12) < 1.5 * width(1e-3) && width(1e-12) < 0.15, "{redundancy:?}");
+        let (rare, common) = (width(1e-12), width(1e-3));
+        assert!(rare < 1.5 * common && rare < 0.15, "{redundancy:?}: {rare} and {common}");
     }
 }
 

@@ -60,14 +60,14 @@ impl<K: Time, T: Scalar> ChainBuilder<K, T> {
     /// # Errors
     /// [`Error::NoStates`], [`Error::TooLarge`] or [`Error::MemoryBudget`].
     pub fn new(states: usize) -> Result<Self, Error> {
-        Self::with_options(states, Options::default())
+        Self::new_with(states, Options::default())
     }
 
     /// Starts a chain that is checked, and later solved, with these options.
     ///
     /// # Errors
     /// As for [`new`](Self::new); [`Error::InvalidArgument`] for an option out of its range.
-    pub fn with_options(states: usize, options: Options) -> Result<Self, Error> {
+    pub fn new_with(states: usize, options: Options) -> Result<Self, Error> {
         options.check()?;
         let entries = GeneratorBuilder::new(states)?;
         options.check_memory(bytes_to_build(states, 0, &T::one()))?;

@@ -105,7 +105,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
             }
             from += 1;
         }
-        let mut builder = ChainBuilder::with_options(space.len(), options)?;
+        let mut builder = ChainBuilder::new_with(space.len(), options)?;
         for (from, to, value) in found {
             builder.push(from as usize, to as usize, value)?;
         }

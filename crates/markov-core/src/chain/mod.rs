@@ -4,7 +4,6 @@ mod builder;
 mod explore;
 #[cfg(any(feature = "nalgebra", feature = "sprs"))]
 mod matrices;
-mod options;
 mod rewards;
 mod states;
 mod time;
@@ -17,13 +16,13 @@ use indexmap::IndexMap;
 
 pub use self::builder::{ChainBuilder, Number};
 pub use self::explore::StateSpace;
-pub use self::options::{Options, TransientMethod, UnboundedMethod};
 pub use self::rewards::Rewards;
 pub(crate) use self::rewards::Signed;
 use self::states::sealed::Labels;
 pub use self::states::{Goal, StateSet, States, Until};
 pub(crate) use self::time::sealed::{Horizon, Instant};
 pub use self::time::{ChainKind, Continuous, Discrete, Time};
+use crate::Options;
 use crate::error::check_state;
 use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::sparse::Sparse;
@@ -252,7 +251,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// # Ok::<(), markov_core::Error>(())
     /// ```
     pub fn convert<U: Scalar>(&self, convert: impl Fn(&T) -> U) -> Result<Chain<K, U>, Error> {
-        let mut builder = ChainBuilder::<K, U>::with_options(self.states(), self.options.clone())?;
+        let mut builder = ChainBuilder::<K, U>::new_with(self.states(), self.options.clone())?;
         self.transitions()
             .try_for_each(|(from, to, rate)| builder.push(from, to, convert(rate)))?;
         let initial = self.initial.iter().map(|(state, share)| (*state, convert(share)));

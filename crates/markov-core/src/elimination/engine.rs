@@ -8,7 +8,6 @@ use super::buffer::Buffer;
 use super::front::{Child, Front, FrontKernel, Shape, Sweep};
 use super::generic::{Generic, assemble};
 use super::memory::MemoryEstimate;
-use super::options::{EliminationOptions, EliminationReport, Kernel};
 use super::order::EliminationOrder;
 use super::root::Root;
 use super::schedule::{Made, Schedule, split_into};
@@ -16,6 +15,7 @@ use super::substitution::{Factors, FrontFactors, add_from_children};
 use super::tree::Tree;
 use super::tuned::Tuned;
 use crate::progress::Stage;
+use crate::{EliminationReport, Kernel, Options};
 use crate::{Error, Generator, Scalar, Wide};
 
 /// What becomes of each front's factor.
@@ -43,7 +43,7 @@ pub(super) struct Outcome<T> {
 pub(super) fn eliminate<T: Scalar>(
     generator: &Generator<T>,
     order: &EliminationOrder,
-    options: &EliminationOptions,
+    options: &Options,
     mode: Mode<'_, T>,
 ) -> Result<Outcome<T>, Error> {
     if order.states() != generator.states() {
@@ -67,7 +67,7 @@ pub(super) fn run<T: Scalar, K: FrontKernel<T>>(
     kernel: K,
     generator: &Generator<T>,
     order: &EliminationOrder,
-    options: &EliminationOptions,
+    options: &Options,
     mode: Mode<'_, T>,
 ) -> Result<Outcome<T>, Error> {
     let stores = matches!(mode, Mode::Factorize);

@@ -4,11 +4,11 @@ use std::fmt;
 
 use super::engine::{Mode, Outcome, eliminate};
 use super::front::Sweep;
-use super::options::{EliminationOptions, EliminationReport};
 use super::order::EliminationOrder;
 use super::root::{Root, Stopped};
 use super::substitution::Factors;
 use crate::scalar::{Arithmetic, pairwise_sum};
+use crate::{EliminationReport, Options};
 use crate::{Error, Generator, Scalar, Wide};
 
 /// A reward may use this fraction of the exponent range; the rates have the rest.
@@ -46,7 +46,7 @@ const REWARD_RANGE_SHARE: u64 = 4;
 /// ```
 pub struct Factorization<T = Wide> {
     pub(super) generator: Generator<T>,
-    options: EliminationOptions,
+    options: Options,
     factors: Factors<T>,
     root: Root<T>,
     traps: Vec<usize>,
@@ -66,9 +66,9 @@ impl<T: Scalar> Factorization<T> {
     /// Eliminates with the default options.
     ///
     /// # Errors
-    /// As for [`with_options`](Self::with_options).
+    /// As for [`with_options`](Self::new_with).
     pub fn new(generator: &Generator<T>, order: &EliminationOrder) -> Result<Self, Error> {
-        Self::with_options(generator, order, &EliminationOptions::default())
+        Self::new_with(generator, order, Options::default())
     }
 
     /// Eliminates. The options' budget and monitor also apply to later questions.
@@ -76,21 +76,15 @@ impl<T: Scalar> Factorization<T> {
     /// # Errors
     /// [`Error::SizeMismatch`], [`Error::MemoryBudget`], [`Error::OutOfMemory`] or
     /// [`Error::Cancelled`].
-    pub fn with_options(
+    pub fn new_with(
         generator: &Generator<T>,
         order: &EliminationOrder,
-        options: &EliminationOptions,
+        options: Options,
     ) -> Result<Self, Error> {
+        options.check()?;
         let Outcome { root, traps, report, factors, .. } =
-            eliminate(generator, order, options, Mode::Factorize)?;
-        Ok(Self {
-            generator: generator.clone(),
-            options: options.clone(),
-            factors,
-            root,
-            traps,
-            report,
-        })
+            eliminate(generator, order, &options, Mode::Factorize)?;
+        Ok(Self { generator: generator.clone(), options, factors, root, traps, report })
     }
 
     /// What the elimination cost.

@@ -6,8 +6,8 @@
 
 use super::arrowheads::Arrowheads;
 use super::buffer::Line;
-use super::options::Kernel;
 use crate::Error;
+use crate::Kernel;
 use crate::progress::Share;
 
 /// The size of a front.

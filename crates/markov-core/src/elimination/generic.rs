@@ -3,7 +3,7 @@
 use super::buffer::Line;
 use super::dense::{DenseFactor, Rates, no_rates};
 use super::front::{Child, Eliminated, Front, FrontKernel, Shape, Sweep};
-use super::options::Kernel;
+use crate::Kernel;
 use crate::progress::Share;
 use crate::scalar::Arithmetic;
 use crate::{Error, Scalar};

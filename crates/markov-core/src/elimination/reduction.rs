@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::engine::{Mode, Outcome, eliminate};
-use super::options::{EliminationOptions, EliminationReport};
 use super::order::EliminationOrder;
 use super::root::Root;
+use crate::{EliminationReport, Options};
 use crate::{Error, Generator, Scalar, Wide};
 
 /// A chain reduced to its kept states, with the time spent among the others accounted for.
@@ -35,9 +35,9 @@ impl<T: Scalar> Reduction<T> {
     /// Eliminates with the default options.
     ///
     /// # Errors
-    /// As for [`with_options`](Self::with_options).
+    /// As for [`with_options`](Self::new_with).
     pub fn new(generator: &Generator<T>, order: &EliminationOrder) -> Result<Self, Error> {
-        Self::with_options(generator, order, &EliminationOptions::default())
+        Self::new_with(generator, order, Options::default())
     }
 
     /// Eliminates.
@@ -45,19 +45,20 @@ impl<T: Scalar> Reduction<T> {
     /// # Errors
     /// [`Error::SizeMismatch`], [`Error::MemoryBudget`], [`Error::OutOfMemory`] or
     /// [`Error::Cancelled`].
-    pub fn with_options(
+    pub fn new_with(
         generator: &Generator<T>,
         order: &EliminationOrder,
-        options: &EliminationOptions,
+        options: Options,
     ) -> Result<Self, Error> {
-        Self::with_rewards(generator, order, options, 1, &|_, _| generator.zero().integer_like(1))
+        options.check()?;
+        Self::with_rewards(generator, order, &options, 1, &|_, _| generator.zero().integer_like(1))
     }
 
     /// Accounts for `count` rewards, the `k`-th at `rate(k, state)`, in place of the time.
     pub(crate) fn with_rewards(
         generator: &Generator<T>,
         order: &EliminationOrder,
-        options: &EliminationOptions,
+        options: &Options,
         count: usize,
         rate: &(dyn Fn(usize, usize) -> T + Sync),
     ) -> Result<Self, Error> {

@@ -141,7 +141,7 @@ pub(super) struct Rows<'a, K: Time, T> {
 
 impl<'a, K: Time, T: Literal> Rows<'a, K, T> {
     pub fn new(header: Line<'a>, states: usize, options: Options) -> Result<Self, ReadError> {
-        let builder = ChainBuilder::with_options(states, options).map_err(|e| header.blame(e))?;
+        let builder = ChainBuilder::new_with(states, options).map_err(|e| header.blame(e))?;
         Ok(Self { header, builder, first_lines: vec![0; states] })
     }
 

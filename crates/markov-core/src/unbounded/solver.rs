@@ -6,8 +6,8 @@ use crate::elimination::BandFactor;
 use crate::graph::Components;
 use crate::scalar::{Arithmetic, pairwise_sum};
 use crate::{
-    EliminationOptions, EliminationOrder, Error, Evidence, Factorization, Generator, Method,
-    Monitor, Options, Reduction, Scalar, UnboundedMethod, Wide,
+    EliminationOrder, Error, Evidence, Factorization, Generator, Method, Monitor, Options,
+    Reduction, Scalar, UnboundedMethod, Wide,
 };
 
 /// Up to this many states, or this wide a band, fronts would cost more than they save.
@@ -49,7 +49,7 @@ enum Way<T, F> {
 }
 
 type Eliminate<'a, T, F> =
-    &'a dyn Fn(&Generator<T>, &EliminationOrder, &EliminationOptions) -> Result<F, Error>;
+    &'a dyn Fn(&Generator<T>, &EliminationOrder, Options) -> Result<F, Error>;
 
 /// A block, ready for its solves.
 pub(super) struct Solver<'a, T, F = Factorization<T>> {
@@ -61,7 +61,7 @@ pub(super) struct Solver<'a, T, F = Factorization<T>> {
 
 impl<'a, T: Scalar> Solver<'a, T> {
     pub fn new(block: &'a Block<'a, T>, plan: Plan<'a>) -> Self {
-        Self { block, plan, eliminate: &Factorization::with_options, way: None }
+        Self { block, plan, eliminate: &Factorization::new_with, way: None }
     }
 
     /// The reward gathered until the block is left, from the rate at which each state earns it.
@@ -107,8 +107,8 @@ pub(super) fn stationary_means<T: Scalar>(
         let state = members[i] as usize;
         rates.get(k).into_iter().fold(pace(state), |pace, rates| pace.times(&rates[state]))
     };
-    let reduce = |generator: &_, order: &_, options: &_| {
-        Reduction::with_rewards(generator, order, options, rates.len() + 1, &earning)
+    let reduce = |generator: &_, order: &_, options| {
+        Reduction::with_rewards(generator, order, &options, rates.len() + 1, &earning)
     };
     let from_law = |law: Vec<T>| {
         let terms =
@@ -203,11 +203,8 @@ impl<T: Scalar, F> Solver<'_, T, F> {
             return Ok(None);
         }
         let is_large = self.block.size() >= LARGE;
-        let options = EliminationOptions {
-            memory_budget: options.memory_budget,
-            monitor: if is_large { options.monitor.clone() } else { Monitor::default() },
-            ..EliminationOptions::default()
-        };
-        (self.eliminate)(&generator, &order, &options).map(|fronts| Some(Way::Fronts(fronts)))
+        let monitor = if is_large { options.monitor.clone() } else { Monitor::default() };
+        let options = options.clone().with_monitor(monitor);
+        (self.eliminate)(&generator, &order, options).map(|fronts| Some(Way::Fronts(fronts)))
     }
 }

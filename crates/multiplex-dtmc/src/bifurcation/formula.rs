@@ -59,7 +59,7 @@ impl Formula {
     /// One NAND gate of this many inputs.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless they are from 1 to 100.
+    /// [`Error::Core`] unless they are from 1 to 100.
     pub fn nand(inputs: usize) -> Result<Self, Error> {
         Self::gate(inputs, inputs).map(Self::negated)
     }
@@ -67,7 +67,7 @@ impl Formula {
     /// One NOR gate of this many inputs.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless they are from 1 to 100.
+    /// [`Error::Core`] unless they are from 1 to 100.
     pub fn nor(inputs: usize) -> Result<Self, Error> {
         Self::gate(1, inputs).map(Self::negated)
     }
@@ -75,10 +75,10 @@ impl Formula {
     /// One majority gate of this many inputs.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless they are odd and below 100.
+    /// [`Error::Core`] unless they are odd and below 100.
     pub fn majority(inputs: usize) -> Result<Self, Error> {
         if inputs.is_multiple_of(2) {
-            return Err(Error::parameter("the number of inputs of a majority gate", inputs, "odd"));
+            return Err(Error::argument("the number of inputs of a majority gate", inputs, "odd"));
         }
         Self::gate(inputs / 2 + 1, inputs)
     }
@@ -91,12 +91,12 @@ impl Formula {
     /// A gate that gives 1 if at least `ones` of its operands do: OR for one, AND for all.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless `ones` is from 1 to their number, or past the limits.
+    /// [`Error::Core`] unless `ones` is from 1 to their number, or past the limits.
     pub fn at_least(ones: usize, operands: impl IntoIterator<Item = Self>) -> Result<Self, Error> {
         let operands: Vec<Self> = operands.into_iter().take(MOST_INPUTS + 1).collect();
         check_inputs(operands.len())?;
         if !(1..=operands.len()).contains(&ones) {
-            return Err(Error::parameter("the threshold of a gate", ones, "from 1 to its inputs"));
+            return Err(Error::argument("the threshold of a gate", ones, "from 1 to its inputs"));
         }
         let (mut formula, mut outputs) = (Self::input(), Vec::new());
         for same in operands.chunk_by(|a, b| a == b) {
@@ -119,7 +119,7 @@ impl Formula {
     /// `next`, with an independent copy of this formula at each of its inputs.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] past the limit on gates.
+    /// [`Error::Core`] past the limit on gates.
     pub fn then(mut self, next: &Self) -> Result<Self, Error> {
         self.append(next, self.gates.len());
         self.checked()
@@ -128,7 +128,7 @@ impl Formula {
     /// The probability that the output is 1, if each gate inverts with probability `gate_error`.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless both are from 0 to 1.
+    /// [`Error::Core`] unless both are from 0 to 1.
     pub fn map(&self, gate_error: f64, x: f64) -> Result<f64, Error> {
         check_probability("the input probability", markov_core::Wide::from(x))?;
         Ok(self.respond(check_gate_error(gate_error)?, Signal::new(x)).bit[1])
@@ -179,9 +179,7 @@ impl Formula {
     fn checked(self) -> Result<Self, Error> {
         match self.gates.len() {
             0..=MOST_GATES => Ok(self),
-            gates => {
-                Err(Error::parameter("the number of gates in a formula", gates, "at most 100"))
-            }
+            gates => Err(Error::argument("the number of gates in a formula", gates, "at most 100")),
         }
     }
 }
@@ -189,7 +187,7 @@ impl Formula {
 fn check_inputs(inputs: usize) -> Result<(), Error> {
     match inputs {
         1..=MOST_INPUTS => Ok(()),
-        _ => Err(Error::parameter("the number of inputs of a gate", inputs, "from 1 to 100")),
+        _ => Err(Error::argument("the number of inputs of a gate", inputs, "from 1 to 100")),
     }
 }
 

@@ -39,7 +39,7 @@ impl Formula {
     /// The fixed points, rising. A formula that changes nothing has none that is isolated.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless the gate error is from 0 to 1.
+    /// [`Error::Core`] unless the gate error is from 0 to 1.
     pub fn fixed_points(&self, gate_error: f64) -> Result<Vec<Orbit>, Error> {
         let error = check_gate_error(gate_error)?;
         let map = |x| self.respond(error, Signal::new(x));
@@ -52,7 +52,7 @@ impl Formula {
     /// The orbits of period two, by their lower point. For NAND they are the bundle's 0 and 1.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless the gate error is from 0 to 1.
+    /// [`Error::Core`] unless the gate error is from 0 to 1.
     pub fn period_two_orbits(&self, gate_error: f64) -> Result<Vec<Orbit>, Error> {
         let error = check_gate_error(gate_error)?;
         let twice = |x| self.respond(error, self.respond(error, Signal::new(x)));
@@ -90,7 +90,7 @@ impl Formula {
     /// starts near 0 and near 1, at evenly spaced gate errors.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for errors outside 0 to 1, or points outside 2 to 100,000;
+    /// [`Error::Core`] for errors outside 0 to 1, or points outside 2 to 100,000;
     /// [`Error::ReversedInterval`].
     pub fn diagram(
         &self,
@@ -103,7 +103,7 @@ impl Formula {
             return Err(Error::ReversedInterval { from: from.into(), to: to.into() });
         }
         if !(2..=MOST_POINTS).contains(&points) {
-            return Err(Error::parameter("the number of points", points, "from 2 to 100000"));
+            return Err(Error::argument("the number of points", points, "from 2 to 100000"));
         }
         let mut diagram = Vec::new();
         for error in (0..points).map(|k| from + (to - from) * k as f64 / (points - 1) as f64) {

@@ -262,7 +262,7 @@ fn threads_change_nothing_and_the_monitor_can_cancel() {
 #[test]
 fn bad_input_is_a_typed_error() {
     fn is_invalid<V>(outcome: Result<V, Error>) -> bool {
-        matches!(outcome, Err(Error::InvalidParameter { .. }))
+        matches!(outcome, Err(Error::Core(markov_core::Error::InvalidArgument { .. })))
     }
     let unit = || norman(10, 1, 0.3);
     for wires in [0, multiplex_dtmc::MAX_BUNDLE + 1] {
@@ -299,7 +299,7 @@ fn bad_input_is_a_typed_error() {
     assert!(matches!(norman(250_000, 1000, 0.01).output(), Err(Error::WorkBudget { .. })));
     assert!(matches!(
         norman(25_000, 1, 0.01).layer_chain(),
-        Err(Error::Chain(markov_core::Error::MemoryBudget { .. }))
+        Err(Error::Core(markov_core::Error::MemoryBudget { .. }))
     ));
     assert_eq!(Level::at_most(1e-300).unwrap().tolerated(250_000), 0);
     assert_eq!(Level::at_most(0.07).unwrap().tolerated(100), 7);

@@ -35,7 +35,7 @@ impl FlipFlop {
     ///
     /// # Errors
     /// [`Error::TargetOutOfReach`] if the highest supply falls short;
-    /// [`Error::InvalidParameter`], [`Error::AtValue`] or [`Error::Cancelled`].
+    /// [`Error::Core`], [`Error::AtValue`] or [`Error::Core`] if cancelled.
     ///
     /// # Example
     /// One FIT for a memory of 2²⁶ cells:
@@ -54,11 +54,11 @@ impl FlipFlop {
     ) -> Result<LowestSupply, Error> {
         let (target, (mut low, mut high)) = (target_seconds.into(), volts.into_inner());
         if !(target > Wide::ZERO && target.is_finite()) {
-            return Err(Error::parameter("the target in seconds", target, "finite and positive"));
+            return Err(Error::argument("the target in seconds", target, "finite and positive"));
         }
         check_positive("the lowest supply in volts", low)?;
         if !(low..=1e3).contains(&high) {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "the highest supply in volts",
                 high,
                 "from the lowest to 1000",

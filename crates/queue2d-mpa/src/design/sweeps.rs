@@ -43,7 +43,7 @@ impl FlipFlop {
     /// The mean times between the corners at each of `values`, in parallel as memory allows.
     ///
     /// # Errors
-    /// [`Error::AtValue`] with the first value that fails; [`Error::Cancelled`].
+    /// [`Error::AtValue`] with the first value that fails; [`Error::Core`] if cancelled.
     ///
     /// # Example
     /// ```

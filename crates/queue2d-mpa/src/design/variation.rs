@@ -10,7 +10,7 @@ use markov_core::{Estimate, Sampling, Stage, Stream, Tally, Wide};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use crate::array::FIT_SECONDS;
+use crate::FailureRate;
 use crate::error::check_positive;
 use crate::{Corner, Error, FlipFlop};
 
@@ -64,7 +64,7 @@ impl FlipFlop {
     /// One solve a sample, and about 100 to find where to sample.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`], [`Error::Cancelled`], and those of
+    /// [`Error::Core`], [`Error::Core`] if cancelled, and those of
     /// [`corner_times`](Self::corner_times), as when a shift leaves a table's range.
     ///
     /// # Example
@@ -83,7 +83,7 @@ impl FlipFlop {
         if let Some(&sigma) =
             variation.sigma_volts.iter().find(|sigma| !(0.0..f64::INFINITY).contains(*sigma))
         {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "a threshold's standard deviation in volts",
                 sigma,
                 "finite and not negative",
@@ -217,14 +217,14 @@ impl VariedCells {
     /// The failure rate of a memory: its expected failing cells for each billion hours of mission.
     pub fn fit(&self, cells: u64) -> Estimate {
         self.cell_failure_probability()
-            .scaled(Wide::from(FIT_SECONDS) * cells as f64 / self.mission_seconds)
+            .scaled(Wide::from(FailureRate::FIT_SECONDS) * cells as f64 / self.mission_seconds)
     }
 
     /// A confidence interval, at a level such as 0.95, for the probability that a plain memory
     /// fails within the mission. It is averaged over all the memories that could be made.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for no cells, or a level that is not between 0 and 1.
+    /// [`Error::Core`] for no cells, or a level that is not between 0 and 1.
     pub fn array_failure_probability(
         &self,
         cells: u64,
@@ -244,10 +244,10 @@ impl VariedCells {
     /// Takes in another range of samples of the same cell and variation.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] if the mission times differ.
+    /// [`Error::Core`] if the mission times differ.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
         if other.mission_seconds != self.mission_seconds {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "the mission time in seconds",
                 other.mission_seconds,
                 "the same in both runs",

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use markov_core::{EliminationOptions, Scalar, Wide};
+use markov_core::{Options, Scalar, Wide};
 use rayon::prelude::*;
 
 use super::transistor::thermal_volts;
@@ -48,7 +48,7 @@ pub struct FlipFlop {
     nodes: [Node; 2],
     transistors: [Arc<dyn Transistor>; 4],
     threshold_shifts: [f64; 4],
-    pub(crate) options: EliminationOptions,
+    pub(crate) options: Options,
 }
 
 /// One voltage of a node, and the reverse flows that it causes as shares of the forward ones.
@@ -68,7 +68,7 @@ impl FlipFlop {
             nodes: [node.clone(), node],
             transistors: std::array::from_fn(|_| transistor.clone()),
             threshold_shifts: [0.0; 4],
-            options: EliminationOptions::default(),
+            options: Options::default(),
         }
     }
 
@@ -113,9 +113,12 @@ impl FlipFlop {
     }
 
     /// Sets the memory budget, kernel and monitor of every solve.
-    #[must_use]
-    pub fn with_options(self, options: &EliminationOptions) -> Self {
-        Self { options: options.clone(), ..self }
+    ///
+    /// # Errors
+    /// [`Error::Core`] for an option out of its range.
+    pub fn with_options(self, options: Options) -> Result<Self, Error> {
+        options.check()?;
+        Ok(Self { options, ..self })
     }
 
     /// The supply.
@@ -141,7 +144,7 @@ impl FlipFlop {
     /// The last state, `(s₁, s₂)`: the electrons that each node swings by.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a node or the supply.
+    /// [`Error::Core`] for a node or the supply.
     pub fn sink(&self) -> Result<(usize, usize), Error> {
         self.size().map(|size| (size.rows - 1, size.columns - 1))
     }
@@ -150,15 +153,15 @@ impl FlipFlop {
     /// `k₁ = s₁ - m + k₁₀` and `k₂ = n + k₂₀`.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a node; [`Error::StateOffGrid`].
+    /// [`Error::Core`] for a node; [`Error::StateOffGrid`].
     pub fn electrons_at(&self, state: (usize, usize)) -> Result<(usize, usize), Error> {
         let size = self.size()?;
         size.checked_number(state)?;
         let count = |moving: usize, node: &Node| {
             let offset = node.offset_electrons();
-            moving.checked_add(offset).ok_or_else(|| {
-                Error::parameter("the offset in electrons", offset as f64, "smaller")
-            })
+            moving
+                .checked_add(offset)
+                .ok_or_else(|| Error::argument("the offset in electrons", offset as f64, "smaller"))
         };
         Ok((count(size.rows - 1 - state.0, &self.nodes[0])?, count(state.1, &self.nodes[1])?))
     }
@@ -166,14 +169,14 @@ impl FlipFlop {
     /// The state with these electrons on nodes `a` and `b`, offsets included.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a node, or for a count that a node cannot hold.
+    /// [`Error::Core`] for a node, or for a count that a node cannot hold.
     pub fn state_with(&self, electrons: (usize, usize)) -> Result<(usize, usize), Error> {
         let size = self.size()?;
         let moving = |count: usize, node: &Node, levels: usize| {
             let moving =
                 count.checked_sub(node.offset_electrons()).filter(|&moving| moving < levels);
             moving.ok_or_else(|| {
-                Error::parameter(
+                Error::argument(
                     "a node's electron count",
                     count as f64,
                     "from its offset to its offset plus its swing",
@@ -207,7 +210,7 @@ impl FlipFlop {
     /// Builds the chain. Its rates may lie far outside the range of `f64`.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`], [`Error::Transistor`], [`Error::MemoryBudget`] or
+    /// [`Error::Core`], [`Error::Transistor`], [`Error::MemoryBudget`] or
     /// [`Error::RateOutOfRange`].
     pub fn chain(&self) -> Result<GridChain, Error> {
         let size = self.size()?;
@@ -323,7 +326,7 @@ impl FlipFlop {
 fn blame(index: usize, outcome: Result<Wide, Error>) -> Box<Error> {
     let cause = match outcome {
         Ok(amps) => {
-            Error::parameter("the forward current in amperes", amps, "finite and not negative")
+            Error::argument("the forward current in amperes", amps, "finite and not negative")
         }
         Err(cause) => cause,
     };

@@ -71,7 +71,7 @@ impl IvTable {
     /// Reads a file of currents taken at `kelvin`. The table serves at that temperature alone.
     ///
     /// # Errors
-    /// [`Error::Read`] with the line or the voltages at fault; [`Error::InvalidParameter`] for
+    /// [`Error::Read`] with the line or the voltages at fault; [`Error::Core`] for
     /// the temperature.
     pub fn read(path: impl AsRef<Path>, kelvin: f64) -> Result<Self, Error> {
         Self::from_text(&Text::read(path)?, kelvin)
@@ -81,7 +81,7 @@ impl IvTable {
     ///
     /// # Errors
     /// As for [`read`](Self::read).
-    pub fn parse(name: &str, bytes: &[u8], kelvin: f64) -> Result<Self, Error> {
+    pub fn parse(name: &str, bytes: impl Into<Vec<u8>>, kelvin: f64) -> Result<Self, Error> {
         Self::from_text(&Text::decode(name, bytes)?, kelvin)
     }
 

@@ -77,7 +77,7 @@ impl Node {
     /// The electrons between the rails, `s`.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for a supply or capacitance that is not positive, a curve that
+    /// [`Error::Core`] for a supply or capacitance that is not positive, a curve that
     /// does not cover the supply, or a swing of no electron or of more than a billion.
     pub fn swing_electrons(&self, supply_volts: f64) -> Result<usize, Error> {
         check_positive("the supply in volts", supply_volts)?;
@@ -93,7 +93,7 @@ impl Node {
             }
         };
         if !(1.0..=1e9).contains(&electrons.round()) {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "the number of electrons on a node",
                 electrons,
                 "from 1 to 1e9",
@@ -138,14 +138,14 @@ fn segments(points: &[(f64, f64)], supply_volts: f64) -> Result<Vec<Segment>, Er
         check_positive("a capacitance of the curve in farads", farads)?;
     }
     if let Some(pair) = points.windows(2).find(|pair| pair[0].0 >= pair[1].0) {
-        return Err(Error::parameter(
+        return Err(Error::argument(
             "a voltage of the capacitance curve",
             pair[1].0,
             "above the one before it",
         ));
     }
     let (Some(&(first, _)), Some(&(last, _))) = (points.first(), points.last()) else {
-        return Err(Error::parameter(
+        return Err(Error::argument(
             "the number of points in the capacitance curve",
             0.0,
             "at least 2",
@@ -153,11 +153,11 @@ fn segments(points: &[(f64, f64)], supply_volts: f64) -> Result<Vec<Segment>, Er
     };
     if first > 0.0 || last < supply_volts {
         let value = format!("{first} to {last} V with a supply of {supply_volts} V");
-        return Err(Error::InvalidParameter {
+        return Err(Error::Core(markov_core::Error::InvalidArgument {
             name: "the range of the capacitance curve",
             value,
             requirement: "at least from 0 to the supply",
-        });
+        }));
     }
     let cut = |pair: &[(f64, f64)]| {
         let ((v0, c0), (v1, c1)) = (pair[0], pair[1]);

@@ -167,7 +167,7 @@ impl Transistor for Subthreshold {
         let exponent = overdrive / (self.slope * bias.thermal_volts());
         let amps = Wide::from(exponent).exp() * self.i0_amps;
         if amps.is_zero() || !amps.is_finite() {
-            return Err(Error::parameter(
+            return Err(Error::argument(
                 "the overdrive in units of nkT/q",
                 exponent,
                 "within ±3e15",

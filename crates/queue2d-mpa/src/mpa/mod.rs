@@ -22,7 +22,7 @@ impl GridChain<Wide> {
     /// Its solves never subtract, so they keep all but about 10 of the bits, however stiff it is.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] for the bits, [`Error::MemoryBudget`], or
+    /// [`Error::Core`] for the bits, [`Error::MemoryBudget`], or
     /// [`Error::RateOutOfRange`] since these floats have a narrower exponent than [`Wide`].
     ///
     /// # Example
@@ -95,6 +95,6 @@ fn check_bits(bits: u32) -> Result<(), Error> {
     if (2..=MOST_BITS).contains(&bits) {
         Ok(())
     } else {
-        Err(Error::parameter("the number of bits", f64::from(bits), "from 2 to 16777216"))
+        Err(Error::argument("the number of bits", f64::from(bits), "from 2 to 16777216"))
     }
 }

@@ -64,7 +64,7 @@ impl GridChain<Wide> {
     ///
     /// # Errors
     /// [`Error::CornerOutOfReach`] unless every state can reach `target`; [`Error::TooFewBits`],
-    /// [`Error::Cancelled`], and those of [`to_float`](Self::to_float).
+    /// [`Error::Core`] if cancelled, and those of [`to_float`](Self::to_float).
     pub fn diagonal_sweep(&self, target: Corner, bits: u32) -> Result<DiagonalSweep, Error> {
         check_bits(bits)?;
         let size = self.size;
@@ -109,11 +109,11 @@ impl DiagonalSweep {
     /// Sets the largest relative error that an answer may have. Default: `1e-12`.
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless it is between 0 and 1.
+    /// [`Error::Core`] unless it is between 0 and 1.
     pub fn with_tolerance(self, tolerance: impl Into<Wide>) -> Result<Self, Error> {
         let tolerance = tolerance.into();
         if !(tolerance > Wide::ZERO && tolerance < Wide::ONE) {
-            return Err(Error::parameter("the tolerance", tolerance, "between 0 and 1"));
+            return Err(Error::argument("the tolerance", tolerance, "between 0 and 1"));
         }
         Ok(Self { tolerance, ..self })
     }
@@ -121,7 +121,7 @@ impl DiagonalSweep {
     /// The mean time from each state to the target corner.
     ///
     /// # Errors
-    /// [`Error::TooFewBits`] or [`Error::Cancelled`].
+    /// [`Error::TooFewBits`] or [`Error::Core`] if cancelled.
     pub fn mean_time(&self) -> Result<Certified, Error> {
         Ok(self.time_moments(1)?.swap_remove(0))
     }
@@ -129,7 +129,7 @@ impl DiagonalSweep {
     /// The raw moments of the time `τ` to the target corner: entry `k - 1` holds `E[τᵏ]`.
     ///
     /// # Errors
-    /// [`Error::TooFewBits`], [`Error::MemoryBudget`] or [`Error::Cancelled`].
+    /// [`Error::TooFewBits`], [`Error::MemoryBudget`] or [`Error::Core`] if cancelled.
     pub fn time_moments(&self, highest: u32) -> Result<Vec<Certified>, Error> {
         let states = self.chain.size.states();
         self.chain
@@ -158,7 +158,7 @@ impl DiagonalSweep {
     /// The long-run share of time in each state.
     ///
     /// # Errors
-    /// [`Error::TooFewBits`] or [`Error::Cancelled`].
+    /// [`Error::TooFewBits`] or [`Error::Core`] if cancelled.
     pub fn stationary_law(&self) -> Result<Certified, Error> {
         // The time in each state for each unit of time in the target.
         let target = self.chain.size.states() - 1;
@@ -174,7 +174,7 @@ impl DiagonalSweep {
     /// The probability, from each state, of reaching the target corner before the other one.
     ///
     /// # Errors
-    /// [`Error::TooFewBits`] or [`Error::Cancelled`].
+    /// [`Error::TooFewBits`] or [`Error::Core`] if cancelled.
     pub fn collapse_probability(&self) -> Result<Certified, Error> {
         let target = self.chain.size.states() - 1;
         let (mut probability, error) =

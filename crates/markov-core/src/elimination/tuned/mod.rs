@@ -26,7 +26,7 @@ pub(crate) use self::square::square;
 use self::strip::Deficits;
 use super::buffer::Line;
 use super::front::{Child, Eliminated, Front, FrontKernel, Shape, Sweep};
-use super::options::Kernel;
+use crate::Kernel;
 use crate::progress::Share;
 use crate::{Error, Wide};
 
@@ -102,7 +102,7 @@ mod tests {
     use super::*;
     use crate::elimination::engine::{Mode, run};
     use crate::elimination::generic::Generic;
-    use crate::{EliminationOptions, EliminationOrder, Generator};
+    use crate::{EliminationOrder, Generator, Options};
 
     /// Every instruction set that this processor can run.
     fn levels() -> Vec<Level> {
@@ -121,9 +121,7 @@ mod tests {
     /// The root's rates, and one vector after each kind of sweep.
     fn results(kernel: impl FrontKernel<Wide>, generator: &Generator) -> Vec<Wide> {
         let order = EliminationOrder::new(150, [2..9, 9..30, 30..101, 101..150], &[0, 1]).unwrap();
-        let outcome =
-            run(kernel, generator, &order, &EliminationOptions::default(), Mode::Factorize)
-                .unwrap();
+        let outcome = run(kernel, generator, &order, &Options::default(), Mode::Factorize).unwrap();
         let (mut x, mut y) = (vec![Wide::ONE; 150], vec![Wide::ZERO; 150]);
         let root = outcome.factors.forward(&mut x).unwrap();
         outcome.factors.backward(Sweep::Backward, &root, &mut x).unwrap();

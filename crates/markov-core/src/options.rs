@@ -1,8 +1,10 @@
-//! What the caller controls in a chain's checks and solvers.
+//! What the caller controls in every check, solver and simulator.
 
-use crate::{EliminationOptions, Error, Monitor, Wide};
+use crate::{Error, Monitor, Wide};
 
 /// Controls how a model is checked and solved. Start from `default()` and change what matters.
+///
+/// Every nanorel crate takes these same options, and reads those that bear on its work.
 ///
 /// # Example
 /// ```
@@ -17,7 +19,10 @@ use crate::{EliminationOptions, Error, Monitor, Wide};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// Most bytes for the chain, and again for each question. Default: 8 GB.
+    /// Most bytes for the model, and again for each question. Default: 8 GB.
+    ///
+    /// It is held against an estimate before any arithmetic, and watched from then on. The
+    /// estimate does not foresee the growth of exact numbers.
     pub memory_budget: u64,
     /// Most multiply-adds for one iterative solve, one question about a finite time, or (counting
     /// a hundred for each jump) one simulated path. Default: `1e12`, some minutes.
@@ -35,6 +40,8 @@ pub struct Options {
     pub unbounded_method: UnboundedMethod,
     /// How questions about a finite time are answered. Default: automatic.
     pub transient_method: TransientMethod,
+    /// The code that does the arithmetic of an elimination. Default: [`Kernel::Tuned`].
+    pub kernel: Kernel,
     /// Follows each question, and can cancel it. Default: none.
     pub monitor: Monitor,
 }
@@ -67,10 +74,22 @@ pub enum TransientMethod {
     Squaring,
 }
 
+/// The code that does the arithmetic of an elimination.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// Scaled `f64` matrix products, with SIMD chosen at run time. Only [`Wide`](crate::Wide)
+    /// has it; other scalars fall back on the generic kernel.
+    #[default]
+    Tuned,
+    /// One scalar operation at a time. As accurate, far slower, and a check on the tuned kernel.
+    Generic,
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {
-            memory_budget: EliminationOptions::default().memory_budget,
+            memory_budget: 8_000_000_000,
             work_budget: 1_000_000_000_000,
             row_tolerance: 1e-9,
             tolerance: 1e-12,
@@ -78,12 +97,31 @@ impl Default for Options {
             negligible: Wide::ZERO,
             unbounded_method: UnboundedMethod::default(),
             transient_method: TransientMethod::default(),
+            kernel: Kernel::default(),
             monitor: Monitor::default(),
         }
     }
 }
 
 impl Options {
+    /// Sets the [`memory_budget`](Self::memory_budget).
+    #[must_use]
+    pub fn with_memory_budget(self, bytes: u64) -> Self {
+        Self { memory_budget: bytes, ..self }
+    }
+
+    /// Sets the [`work_budget`](Self::work_budget).
+    #[must_use]
+    pub fn with_work_budget(self, work_budget: u64) -> Self {
+        Self { work_budget, ..self }
+    }
+
+    /// Sets the [`monitor`](Self::monitor).
+    #[must_use]
+    pub fn with_monitor(self, monitor: Monitor) -> Self {
+        Self { monitor, ..self }
+    }
+
     /// Checks that every option is in its range.
     ///
     /// # Errors

@@ -1,0 +1,94 @@
+//! How long a wire takes to precharge and to evaluate.
+
+use crate::Error;
+use crate::error::require;
+
+/// The delay of a wire, from its fan-in (its transistors) and its load (the transistors that it gates).
+///
+/// Times are in any one unit, and frequencies come in its reciprocal. The default is a
+/// [`linear`](Self::linear) model with two fitted ratios. They make [WISP-0](crate::wisp) 3 and 7.5
+/// times slower with 2-way and 3-way redundancy, as in Khan et al. (2012), and its unit is the period
+/// of the plain processor.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Delays {
+    law: Law,
+    load_exponent: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Law {
+    Linear { intrinsic: f64, per_transistor: f64 },
+    Table(Vec<(usize, f64, f64)>),
+}
+
+impl Default for Delays {
+    fn default() -> Self {
+        let law = Law::Linear { intrinsic: 0.2430, per_transistor: 1e-3 };
+        Self { law, load_exponent: 1.607 }
+    }
+}
+
+impl Delays {
+    /// Evaluation takes `intrinsic + per_transistor × fan-in × load^load_exponent`, and precharge half of that.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless the first is from `1e-30` to `1e30`, the second from 0 to `1e30`, and the
+    /// exponent from 0 to 4.
+    pub fn linear(intrinsic: f64, per_transistor: f64, load_exponent: f64) -> Result<Self, Error> {
+        check_time("the intrinsic delay", intrinsic)?;
+        let is_valid = (0.0..=1e30).contains(&per_transistor);
+        require(is_valid, "the delay of a transistor", per_transistor, "from 0 to 1e30")?;
+        Self::of(Law::Linear { intrinsic, per_transistor }, load_exponent)
+    }
+
+    /// Rows of fan-in, precharge time and evaluation time, joined by straight lines. Both times are
+    /// multiplied by `load^load_exponent`.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless there are rows, the fan-ins rise, the times are from `1e-30` to `1e30`,
+    /// and the exponent is from 0 to 4.
+    pub fn table(rows: &[(usize, f64, f64)], load_exponent: f64) -> Result<Self, Error> {
+        require(!rows.is_empty(), "the number of rows of delays", 0.0, "at least 1")?;
+        for (index, &(fan_in, precharge, evaluation)) in rows.iter().enumerate() {
+            let rises = index == 0 || rows[index - 1].0 < fan_in;
+            require(rises, "a fan-in of the table", fan_in as f64, "above the one before it")?;
+            check_time("a precharge time", precharge)?;
+            check_time("an evaluation time", evaluation)?;
+        }
+        Self::of(Law::Table(rows.into()), load_exponent)
+    }
+
+    /// The times to precharge and to evaluate a wire. A fan-in or load of 0 counts as 1.
+    ///
+    /// # Errors
+    /// [`Error::OutsideTable`], for nothing is extrapolated.
+    pub fn times(&self, fan_in: usize, load: usize) -> Result<(f64, f64), Error> {
+        let (fan_in, factor) = (fan_in.max(1), (load.max(1) as f64).powf(self.load_exponent));
+        let rows = match &self.law {
+            Law::Table(rows) => rows,
+            Law::Linear { intrinsic, per_transistor } => {
+                let evaluation = intrinsic + per_transistor * fan_in as f64 * factor;
+                return Ok((evaluation / 2.0, evaluation));
+            }
+        };
+        let (from, to) = (rows[0].0, rows[rows.len() - 1].0);
+        if !(from..=to).contains(&fan_in) {
+            return Err(Error::OutsideTable { fan_in, from, to });
+        }
+        let above = rows.partition_point(|row| row.0 < fan_in);
+        let (low, high) = (rows[above.saturating_sub(1)], rows[above]);
+        let share = (fan_in - low.0) as f64 / (high.0 - low.0).max(1) as f64;
+        let between = |low: f64, high: f64| factor * (low * (1.0 - share) + high * share);
+        Ok((between(low.1, high.1), between(low.2, high.2)))
+    }
+
+    fn of(law: Law, load_exponent: f64) -> Result<Self, Error> {
+        let is_valid = (0.0..=4.0).contains(&load_exponent);
+        require(is_valid, "the exponent of the load", load_exponent, "from 0 to 4")?;
+        Ok(Self { law, load_exponent })
+    }
+}
+
+fn check_time(name: &'static str, time: f64) -> Result<(), Error> {
+    require((1e-30..=1e30).contains(&time), name, time, "from 1e-30 to 1e30")
+}

@@ -1,0 +1,316 @@
+//! Connected tiles with state, and the test that a chip must pass.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use crate::error::{check_size, require};
+use crate::{Error, Rail, Rails, Tile};
+
+/// The most values in all patterns of an exhaustive test.
+const MAX_TEST_VALUES: usize = 1 << 26;
+
+/// A signal of a design in the making.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Signal(usize);
+
+/// Where a signal of a design comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Source {
+    /// The design's input of this number. It is sound, on both rails.
+    Input(usize),
+    /// An output of an earlier tile, in this step.
+    Output {
+        /// The number of the tile.
+        tile: usize,
+        /// The number of its output.
+        port: usize,
+    },
+    /// An output of any tile, in the step before. Each of its wires is held as it is.
+    Latch {
+        /// The number of the tile.
+        tile: usize,
+        /// The number of its output.
+        port: usize,
+        /// Its value in the first step.
+        initial: bool,
+    },
+}
+
+impl Source {
+    /// The tile and the output that make it.
+    pub(crate) fn driver(self) -> Option<(usize, usize)> {
+        match self {
+            Self::Input(_) => None,
+            Self::Output { tile, port } | Self::Latch { tile, port, .. } => Some((tile, port)),
+        }
+    }
+}
+
+/// A tile in a design.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// Its name.
+    pub name: String,
+    /// Its logic.
+    pub tile: Tile,
+    /// Where each of its inputs comes from.
+    pub inputs: Vec<Source>,
+}
+
+/// Tiles that work in turn in each step, and the test that tells whether a chip works.
+///
+/// Without latches the test is exhaustive by default. One tile becomes a design by `From`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Design {
+    inputs: usize,
+    tiles: Vec<Instance>,
+    outputs: Vec<Source>,
+    test: Option<Vec<Vec<bool>>>,
+}
+
+/// Connects tiles into a [`Design`].
+///
+/// # Example
+/// ```
+/// use nasic_faults::{DesignBuilder, Rails, Tile};
+///
+/// let mut builder = DesignBuilder::default();
+/// let count = builder.latches(&[false, false]);
+/// let next = builder.tile("counter", Tile::from_fn(2, 2, Rails::Dual, |n| n + 1)?, &count)?;
+/// builder.connect(&count, &next)?;
+/// let counter = builder.build(&next)?.with_test(vec![vec![]; 4])?;
+/// assert_eq!(counter.evaluate(&[vec![], vec![]])?, [[true, false], [false, true]]);
+/// # Ok::<(), nasic_faults::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct DesignBuilder {
+    inputs: usize,
+    /// Each signal's source, or the initial value of a latch that is not yet connected.
+    signals: Vec<Result<Source, bool>>,
+    tiles: Vec<(String, Tile, Vec<Signal>)>,
+}
+
+impl DesignBuilder {
+    /// Adds an input.
+    pub fn input(&mut self) -> Signal {
+        self.inputs += 1;
+        self.add(Ok(Source::Input(self.inputs - 1)))
+    }
+
+    /// Adds latches with these initial values, to be [connected](Self::connect) later.
+    pub fn latches(&mut self, initial: &[bool]) -> Vec<Signal> {
+        initial.iter().map(|&value| self.add(Err(value))).collect()
+    }
+
+    /// Adds a tile, and returns its outputs.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`]; [`Error::WrongSignal`].
+    pub fn tile(
+        &mut self,
+        name: &str,
+        tile: Tile,
+        inputs: &[Signal],
+    ) -> Result<Vec<Signal>, Error> {
+        check_size(format!("inputs for the tile {name:?}"), inputs.len(), tile.inputs().len())?;
+        inputs.iter().try_for_each(|&signal| self.find(signal, "a signal", Some).map(drop))?;
+        let (number, ports) = (self.tiles.len(), tile.outputs().len());
+        self.tiles.push((name.into(), tile, inputs.into()));
+        Ok((0..ports).map(|port| self.add(Ok(Source::Output { tile: number, port }))).collect())
+    }
+
+    /// Has these latches hold these outputs of tiles for the next step.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`]; [`Error::WrongSignal`], after which nothing is connected.
+    pub fn connect(&mut self, latches: &[Signal], next: &[Signal]) -> Result<(), Error> {
+        check_size("next values of latches", next.len(), latches.len())?;
+        let before = self.signals.clone();
+        let connected = latches.iter().zip(next).try_for_each(|(&latch, &next)| {
+            let initial = self.find(latch, "an unconnected latch", Result::err)?;
+            let (tile, port) = self.output(next)?;
+            self.signals[latch.0] = Ok(Source::Latch { tile, port, initial });
+            Ok(())
+        });
+        connected.inspect_err(|_| self.signals = before)
+    }
+
+    /// The design in which these outputs of tiles must be right.
+    ///
+    /// # Errors
+    /// [`Error::WrongSignal`], also for a latch left unconnected; [`Error::MissingRail`];
+    /// [`Error::Core`] for no outputs.
+    pub fn build(&self, outputs: &[Signal]) -> Result<Design, Error> {
+        require(!outputs.is_empty(), "the number of outputs", 0.0, "at least 1")?;
+        let source = |&signal: &Signal| self.find(signal, "a connected latch", Result::ok);
+        let mut tiles = Vec::new();
+        for (name, tile, inputs) in &self.tiles {
+            let inputs: Vec<Source> = inputs.iter().map(source).try_collect()?;
+            for rail in tile.input_rails().into_iter().filter(|rail| rail.is_complement()) {
+                let driver = inputs[rail.port()].driver().map(|(tile, _)| &self.tiles[tile]);
+                if let Some((driver, ..)) =
+                    driver.filter(|driver| driver.1.rails() == Rails::Single)
+                {
+                    let (reader, driver) = (name.clone(), driver.clone());
+                    return Err(Error::MissingRail { reader, input: rail.port(), driver });
+                }
+            }
+            tiles.push(Instance { name: name.clone(), tile: tile.clone(), inputs });
+        }
+        let outputs =
+            outputs.iter().map(|signal| self.output(*signal).and_then(|_| source(signal)));
+        Ok(Design { inputs: self.inputs, tiles, outputs: outputs.try_collect()?, test: None })
+    }
+
+    fn add(&mut self, signal: Result<Source, bool>) -> Signal {
+        self.signals.push(signal);
+        Signal(self.signals.len() - 1)
+    }
+
+    fn output(&self, signal: Signal) -> Result<(usize, usize), Error> {
+        self.find(signal, "an output of a tile", |source| match source {
+            Ok(Source::Output { tile, port }) => Some((tile, port)),
+            _ => None,
+        })
+    }
+
+    fn find<T>(
+        &self,
+        Signal(index): Signal,
+        needed: &'static str,
+        pick: impl FnOnce(Result<Source, bool>) -> Option<T>,
+    ) -> Result<T, Error> {
+        self.signals.get(index).copied().and_then(pick).ok_or(Error::WrongSignal { index, needed })
+    }
+}
+
+impl From<Tile> for Design {
+    fn from(tile: Tile) -> Self {
+        let (inputs, ports) = (tile.inputs().len(), 0..tile.outputs().len());
+        let only = Instance {
+            name: "tile".into(),
+            tile,
+            inputs: (0..inputs).map(Source::Input).collect(),
+        };
+        let outputs = ports.map(|port| Source::Output { tile: 0, port }).collect();
+        Self { inputs, tiles: vec![only], outputs, test: None }
+    }
+}
+
+impl Design {
+    /// A chip works if its outputs are right in each of these steps, each a value for every input.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`]; [`Error::Core`] for no steps.
+    pub fn with_test(self, steps: Vec<Vec<bool>>) -> Result<Self, Error> {
+        require(!steps.is_empty(), "the number of steps of a test", 0.0, "at least 1")?;
+        steps.iter().try_for_each(|step| check_size("inputs", step.len(), self.inputs))?;
+        Ok(Self { test: Some(steps), ..self })
+    }
+
+    /// The number of its inputs.
+    pub fn inputs(&self) -> usize {
+        self.inputs
+    }
+
+    /// Its tiles, in the order that they work.
+    pub fn tiles(&self) -> &[Instance] {
+        &self.tiles
+    }
+
+    /// Its outputs.
+    pub fn outputs(&self) -> &[Source] {
+        &self.outputs
+    }
+
+    /// The steps of its test. An exhaustive one has, for each output, every pattern of the inputs that it reads.
+    ///
+    /// # Errors
+    /// [`Error::NoTest`]; [`Error::TooLarge`] if an exhaustive test would have over 2²⁶ values.
+    pub fn test(&self) -> Result<Cow<'_, [Vec<bool>]>, Error> {
+        if let Some(test) = &self.test {
+            return Ok(test.into());
+        }
+        let (mut supports, mut steps) = (Vec::<BTreeSet<usize>>::new(), Vec::new());
+        for support in self.supports()?.into_iter().sorted_by_key(BTreeSet::len).rev() {
+            if supports.iter().any(|larger| support.is_subset(larger)) {
+                continue;
+            }
+            let patterns = 1_usize << support.len().min(27);
+            if (steps.len() + patterns).saturating_mul(self.inputs) > MAX_TEST_VALUES {
+                return Err(Error::TooLarge {
+                    what: format!(
+                        "an output reads {} inputs, too many to try every pattern",
+                        support.len()
+                    ),
+                    instead: "give the design a test by `with_test`",
+                });
+            }
+            steps.extend((0..patterns).map(|pattern| {
+                let mut step = vec![false; self.inputs];
+                support
+                    .iter()
+                    .enumerate()
+                    .for_each(|(bit, &input)| step[input] = pattern >> bit & 1 == 1);
+                step
+            }));
+            supports.push(support);
+        }
+        Ok(steps.into())
+    }
+
+    /// The outputs in each of these steps, without defects.
+    ///
+    /// # Errors
+    /// [`Error::SizeMismatch`].
+    pub fn evaluate(&self, steps: &[Vec<bool>]) -> Result<Vec<Vec<bool>>, Error> {
+        let mut before = Vec::new();
+        let step = |inputs: &Vec<bool>| {
+            check_size("inputs", inputs.len(), self.inputs)?;
+            let read = |sources: &[Source], now: &[Vec<bool>], before: &[Vec<bool>]| {
+                let value = |source: &Source| match *source {
+                    Source::Input(input) => inputs[input],
+                    Source::Output { tile, port } => now[tile][port],
+                    Source::Latch { tile, port, initial } => {
+                        before.get(tile).map_or(initial, |held| held[port])
+                    }
+                };
+                sources.iter().map(value).collect_vec()
+            };
+            let mut now = Vec::new();
+            for instance in &self.tiles {
+                now.push(instance.tile.evaluate(&read(&instance.inputs, &now, &before))?);
+            }
+            before = now;
+            Ok(read(&self.outputs, &before, &[]))
+        };
+        steps.iter().map(step).collect()
+    }
+
+    /// The inputs that each output can depend on, whatever the defects.
+    fn supports(&self) -> Result<Vec<BTreeSet<usize>>, Error> {
+        let mut supports: Vec<Vec<BTreeSet<usize>>> = Vec::new();
+        for Instance { tile, inputs, .. } in &self.tiles {
+            let mut own = vec![BTreeSet::new(); tile.outputs().len()];
+            for output in tile.output_rails() {
+                let literals = tile.terms_of(output).flat_map(|term| term.literals());
+                for port in literals.copied().map(Rail::port).unique() {
+                    match inputs[port] {
+                        Source::Input(input) => own[output.port()].extend([input]),
+                        Source::Output { tile, port } => {
+                            own[output.port()].extend(&supports[tile][port])
+                        }
+                        Source::Latch { .. } => return Err(Error::NoTest),
+                    }
+                }
+            }
+            supports.push(own);
+        }
+        let drivers = self.outputs.iter().filter_map(|source| source.driver());
+        Ok(drivers.map(|(tile, port)| supports[tile][port].clone()).collect())
+    }
+}

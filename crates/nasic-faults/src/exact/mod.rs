@@ -1,0 +1,192 @@
+//! Exact answers for one tile with stuck-on transistors and sound inputs.
+
+mod maps;
+mod wire;
+
+use foldhash::fast::FixedState;
+use indexmap::IndexMap;
+use itertools::Itertools;
+use markov_core::{Chance, Options, Stage, Tracker, Wide};
+
+use crate::defects::stuck;
+use crate::scheme::check_ways;
+use crate::{Error, Rail, Rule, SignalErrors, Tile, TileModel};
+
+type Table<K, V> = IndexMap<K, V, FixedState>;
+
+/// One module of a tile, whose transistors are stuck on independently. Its inputs are sound and random.
+///
+/// Right and wrong outcomes are summed apart, so each keeps its relative accuracy.
+///
+/// # Example
+/// ```
+/// use nasic_faults::{Analysis, Tile};
+///
+/// let xor = Tile::from_cubes(2, 1, ["01 1", "10 1"])?;
+/// let plain = Analysis::new(&xor, 1, 0.1)?;
+/// assert_eq!(format!("{:.6}", plain.exact_yield()?.up()), "0.531441");
+/// let doubled = Analysis::new(&xor, 2, 1e-100)?;
+/// assert_eq!(format!("{:.3}", doubled.exact_yield()?.down()), "1.200e-199");
+/// # Ok::<(), nasic_faults::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Analysis<'a> {
+    tile: &'a Tile,
+    ways: usize,
+    stuck: Chance,
+    rule: Rule,
+    options: Options,
+}
+
+/// The errors of one wire of an output rail.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct OutputErrors {
+    /// The rail.
+    pub rail: Rail,
+    /// Up while its right value is 1.
+    pub ones: Chance,
+    /// Its errors, averaged over the inputs. A value that it never takes is never wrong.
+    pub exact: SignalErrors,
+    /// Those of the paper's [model](TileModel), with the inputs that it reads and its number of terms.
+    pub approximate: SignalErrors,
+}
+
+impl<'a> Analysis<'a> {
+    /// For this structural redundancy and this probability of being stuck on.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless the redundancy is from 1 to 16 and the rate is a probability.
+    pub fn new(tile: &'a Tile, ways: usize, defect_rate: impl Into<Wide>) -> Result<Self, Error> {
+        check_ways(ways)?;
+        Ok(Self {
+            tile,
+            ways,
+            stuck: stuck(defect_rate)?,
+            rule: Rule::default(),
+            options: Options::default(),
+        })
+    }
+
+    /// Sets when the wires of an output count as right for the yield.
+    #[must_use]
+    pub fn with_rule(self, rule: Rule) -> Self {
+        Self { rule, ..self }
+    }
+
+    /// Sets the budgets and the monitor.
+    ///
+    /// # Errors
+    /// [`Error::Core`] for an option out of its range.
+    pub fn with_options(self, options: Options) -> Result<Self, Error> {
+        options.check()?;
+        Ok(Self { options, ..self })
+    }
+
+    /// The errors of each output rail, exactly and by the paper's approximation.
+    ///
+    /// Inputs that leave the unfinished terms equally far from true are summed together. The cost is
+    /// at most that of all patterns of the inputs that one output reads, and far less for most covers.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] past a budget; [`Error::Core`] if cancelled.
+    pub fn signal_errors(&self) -> Result<Vec<OutputErrors>, Error> {
+        let rails = self.tile.output_rails();
+        let mut meter = self.meter(rails.len(), "estimate it with `TileModel`")?;
+        let errors = |rail: Rail| {
+            let terms = self.tile.terms_of(rail).collect_vec();
+            let (ones, exact) = wire::errors(self, &terms, &mut meter)?;
+            let inputs = terms
+                .iter()
+                .flat_map(|term| &term.literals)
+                .map(|rail| rail.port())
+                .unique()
+                .count();
+            let approximate = match terms.len().min(1 << inputs.min(32)) {
+                minterms if minterms == 0 || inputs == 0 => exact,
+                minterms => {
+                    TileModel::new(inputs, minterms as u64, self.stuck.up())?.wire_errors(self.ways)
+                }
+            };
+            meter.tracker.advance(1)?;
+            Ok(OutputErrors { rail, ones, exact, approximate })
+        };
+        rails.map(errors).collect()
+    }
+
+    /// The chance that one output wire is right, averaged over the rails and the inputs.
+    ///
+    /// # Errors
+    /// As for [`signal_errors`](Self::signal_errors).
+    pub fn signal_reliability(&self) -> Result<Chance, Error> {
+        self.mean(|output| output.exact)
+    }
+
+    /// The same by the paper's approximation.
+    ///
+    /// # Errors
+    /// As for [`signal_errors`](Self::signal_errors).
+    pub fn approximate_reliability(&self) -> Result<Chance, Error> {
+        self.mean(|output| output.approximate)
+    }
+
+    /// The share of defect maps under which every output is right for every input.
+    ///
+    /// It follows the function that each output wire has become, one term's wire at a time, so it
+    /// suits tiles of a few inputs or little redundancy.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] for over 12 inputs, or past a budget; [`Error::Core`] if cancelled.
+    pub fn exact_yield(&self) -> Result<Chance, Error> {
+        let meter =
+            self.meter(self.tile.terms().len(), "estimate its yield with `Experiment::sample`")?;
+        maps::exact_yield(self, meter)
+    }
+
+    fn mean(&self, errors: fn(&OutputErrors) -> SignalErrors) -> Result<Chance, Error> {
+        let each =
+            self.signal_errors()?.iter().map(|o| errors(o).reliability_given(o.ones)).collect_vec();
+        Ok(Chance::from_odds(
+            each.iter().map(|c| c.up()).sum(),
+            each.iter().map(|c| c.down()).sum(),
+        )?)
+    }
+
+    fn meter(&self, total: usize, instead: &'static str) -> Result<Meter<'_>, Error> {
+        let tracker = self.options.monitor.start(Stage::Elimination, total as u64)?;
+        Ok(Meter { options: &self.options, tracker, instead, work: 0 })
+    }
+}
+
+/// Holds the tables against the budgets.
+struct Meter<'a> {
+    options: &'a Options,
+    tracker: Tracker<'a>,
+    instead: &'static str,
+    work: u64,
+}
+
+impl Meter<'_> {
+    /// What a byte of a table counts for against the work budget.
+    const BYTE_WORK: u64 = 40;
+
+    /// Before a pass over so many entries, which may double them.
+    fn spend(&mut self, entries: usize, key_bytes: usize) -> Result<(), Error> {
+        let bytes = entries as u64 * (key_bytes as u64 + 100);
+        self.work += Self::BYTE_WORK * bytes;
+        if 8 * bytes > self.options.memory_budget {
+            Err(self.refuse("passes `memory_budget`"))
+        } else if self.work > self.options.work_budget {
+            Err(self.refuse("passes `work_budget`"))
+        } else {
+            Ok(self.tracker.poll()?)
+        }
+    }
+
+    fn refuse(&self, cause: &str) -> Error {
+        Error::TooLarge {
+            what: format!("the tile is too large to enumerate: it {cause}"),
+            instead: self.instead,
+        }
+    }
+}

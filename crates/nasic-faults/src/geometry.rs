@@ -1,0 +1,67 @@
+//! The area of tiles.
+
+use crate::error::require;
+use crate::layout::Stage;
+use crate::{Error, Tile};
+
+/// The sizes that turn wires into area.
+///
+/// A module has a row for each wire of a term, a column for each wire of an input or output rail,
+/// and a border of microwires for power and control. The voters of one tile are stacked within one
+/// more border. By default nanowires lie 10 nm apart, and the border adds four microwires of 90 nm
+/// to each dimension.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Geometry {
+    pitch_nm: f64,
+    border_nm: f64,
+}
+
+/// The area of a chip.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Area {
+    /// Of the modules, in square nanometres.
+    pub modules_nm2: f64,
+    /// Of the voters.
+    pub voters_nm2: f64,
+    /// Both together, over the area of the design without redundancy.
+    pub relative: f64,
+}
+
+impl Default for Geometry {
+    fn default() -> Self {
+        Self { pitch_nm: 10.0, border_nm: 360.0 }
+    }
+}
+
+impl Geometry {
+    /// From the pitch of the nanowires, and what the border adds to the width and to the height.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless the pitch is from `1e-3` to `1e9` and the border from 0 to `1e9`.
+    pub fn new(pitch_nm: f64, border_nm: f64) -> Result<Self, Error> {
+        require((1e-3..=1e9).contains(&pitch_nm), "the pitch in nm", pitch_nm, "from 1e-3 to 1e9")?;
+        require((0.0..=1e9).contains(&border_nm), "the border in nm", border_nm, "from 0 to 1e9")?;
+        Ok(Self { pitch_nm, border_nm })
+    }
+
+    pub(crate) fn area(&self, stages: &[Stage<'_>]) -> Area {
+        let (mut plain, mut modules_nm2, mut voters_nm2) = (0.0, 0.0, 0.0);
+        for Stage { tile, scheme, voter, .. } in stages {
+            plain += self.block(tile, 1, 1);
+            modules_nm2 +=
+                scheme.modules().iter().map(|&ways| self.block(tile, ways, 1)).sum::<f64>();
+            if let Some(voter) = voter {
+                voters_nm2 += self.block(voter, scheme.width(), tile.output_rails().len());
+            }
+        }
+        Area { modules_nm2, voters_nm2, relative: (modules_nm2 + voters_nm2) / plain }
+    }
+
+    fn block(&self, tile: &Tile, ways: usize, stacked: usize) -> f64 {
+        let side = |wires: usize| (ways * wires.max(1)) as f64 * self.pitch_nm + self.border_nm;
+        side(stacked * tile.terms().len())
+            * side(tile.input_rails().len() + tile.output_rails().len())
+    }
+}

@@ -1,0 +1,142 @@
+//! The schemes that no others beat in yield, area and speed at once.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+use markov_core::{Monitor, Sampling, Stage};
+use rayon::prelude::*;
+
+use crate::error::require;
+use crate::{Chips, Error, Experiment, Scheme};
+
+/// A scheme for each tile, and the chips that it gave.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// The schemes, by tile.
+    pub schemes: Vec<Scheme>,
+    /// The chips.
+    pub chips: Chips,
+}
+
+/// The choices that no other beats in yield, area and mean frequency at once.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ParetoFront {
+    /// Those with any working chips, from the smallest area up.
+    pub choices: Vec<Choice>,
+    /// The choices that were tried.
+    pub tried: usize,
+    /// Whether those were all that there are.
+    pub is_exhaustive: bool,
+}
+
+/// Yield, the reciprocal of the area, and mean frequency: more of each is better.
+type Score = [f64; 3];
+
+impl Experiment<'_> {
+    /// Searches the ways to give each tile one of `candidates`, and tries at most `most` of them.
+    ///
+    /// If that is not all, it starts from each scheme on every tile, and changes one tile at a time
+    /// in the members of the front so far, the best by each figure of merit in turn. The front is
+    /// then sampled afresh, with the numbers that follow `sampling`'s, so that luck in the search
+    /// does not flatter it.
+    ///
+    /// # Errors
+    /// As for [`sample`](Self::sample); [`Error::Core`] for no candidates, or more than `most`.
+    ///
+    /// # Example
+    /// ```
+    /// use nasic_faults::{Defects, Experiment, Sampling, Scheme, wisp};
+    ///
+    /// let processor = wisp::processor(&wisp::TEST_PROGRAM)?;
+    /// let candidates = [Scheme::structural(2)?, Scheme::structural(3)?];
+    /// let experiment = Experiment::new(&processor, Defects::stuck_on(0.03)?);
+    /// let front = experiment.pareto_front(&candidates, 100, &Sampling::new(1, 2000))?;
+    /// assert!(front.is_exhaustive && front.choices.len() > 2);
+    /// # Ok::<(), nasic_faults::Error>(())
+    /// ```
+    pub fn pareto_front(
+        &self,
+        candidates: &[Scheme],
+        most: usize,
+        sampling: &Sampling,
+    ) -> Result<ParetoFront, Error> {
+        let candidates = candidates.iter().unique().collect_vec();
+        let (count, tiles) = (candidates.len(), self.schemes.len());
+        require(
+            (1..=most).contains(&count),
+            "the number of candidates",
+            count as f64,
+            "from 1 to `most`",
+        )?;
+        let all = count.checked_pow(tiles as u32).filter(|&all| all <= most);
+        let tracker = self.options.monitor.start(Stage::Search, all.unwrap_or(most) as u64)?;
+        let quiet =
+            self.clone().with_options(self.options.clone().with_monitor(Monitor::default()))?;
+        let choose = |picks: &[usize], sampling: &Sampling| {
+            let schemes = picks.iter().map(|&pick| candidates[pick].clone()).collect_vec();
+            let chips = quiet.clone().with_schemes(&schemes)?.sample(sampling)?;
+            Ok::<_, Error>(Choice { schemes, chips })
+        };
+
+        let mut batch = match all {
+            Some(_) => (0..tiles).map(|_| 0..count).multi_cartesian_product().collect_vec(),
+            None => (0..count).map(|pick| vec![pick; tiles]).collect(),
+        };
+        let (mut scores, mut front, mut expanded) = (BTreeMap::new(), Vec::new(), BTreeSet::new());
+        loop {
+            let evaluate = |picks: Vec<usize>| {
+                let score = score(&choose(&picks, sampling)?.chips);
+                tracker.advance(1)?;
+                Ok((picks, score))
+            };
+            let scored: Vec<_> =
+                batch.into_par_iter().map(evaluate).collect::<Result<_, Error>>()?;
+            scores.extend(scored.clone());
+            front = undominated([front, scored].concat(), |member| member.1);
+            let merit = |[works, small, fast]: Score| {
+                [works * small, works * small * fast, works][expanded.len() % 3]
+            };
+            let fresh = front.iter().filter(|(picks, _)| !expanded.contains(picks));
+            let best = fresh.max_by(|a, b| merit(a.1).total_cmp(&merit(b.1)));
+            let Some((picks, _)) = best.filter(|_| scores.len() < all.unwrap_or(most)) else {
+                break;
+            };
+            let changed = |(tile, pick)| [&picks[..tile], &[pick], &picks[tile + 1..]].concat();
+            let near = (0..tiles).cartesian_product(0..count).map(changed);
+            batch = near
+                .filter(|picks| !scores.contains_key(picks))
+                .take(most - scores.len())
+                .collect();
+            expanded.insert(picks.clone());
+        }
+
+        let first = sampling.numbers().end;
+        let afresh =
+            Sampling::range(sampling.seed(), first..first.saturating_add(sampling.samples()));
+        let again = |(picks, _): &(Vec<usize>, Score)| {
+            tracker.poll().map_err(Error::from).and_then(|()| choose(picks, &afresh))
+        };
+        let mut choices: Vec<Choice> = front.par_iter().map(again).collect::<Result<_, _>>()?;
+        choices.retain(|choice| choice.chips.working().hits() > 0);
+        let mut choices = undominated(choices, |choice| score(&choice.chips));
+        choices.sort_by(|a, b| a.chips.area().relative.total_cmp(&b.chips.area().relative));
+        Ok(ParetoFront { choices, tried: scores.len(), is_exhaustive: all.is_some() })
+    }
+}
+
+fn score(chips: &Chips) -> Score {
+    let frequency = chips.mean_frequency().map_or(0.0, |mean| mean.value.to_f64());
+    [chips.working().estimate().value.to_f64(), chips.area().relative.recip(), frequency]
+}
+
+fn undominated<T>(members: Vec<T>, score: impl Fn(&T) -> Score) -> Vec<T> {
+    let scores = members.iter().map(score).collect_vec();
+    let beats = |a: &Score, b: &Score| a != b && a.iter().zip(b).all(|(a, b)| a >= b);
+    let kept = members
+        .into_iter()
+        .zip(&scores)
+        .filter(|(_, own)| !scores.iter().any(|other| beats(other, own)));
+    kept.map(|(member, _)| member).collect()
+}

@@ -1,0 +1,95 @@
+//! What a batch of chips came to.
+
+use itertools::Itertools;
+use markov_core::{Estimate, Proportion, Tally, Wide};
+
+use crate::error::require;
+use crate::{Area, Error};
+
+/// The yield, area and frequencies of sampled chips, and the paper's figures of merit.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Chips {
+    pub(crate) working: Proportion,
+    pub(crate) frequencies: Vec<(f64, u64)>,
+    pub(crate) area: Area,
+}
+
+impl Chips {
+    /// The yield: the chips that work, among all. It has an [`interval`](Proportion::interval).
+    pub fn working(&self) -> Proportion {
+        self.working
+    }
+
+    /// The area of one.
+    pub fn area(&self) -> Area {
+        self.area
+    }
+
+    /// The yield over the relative area.
+    pub fn effective_yield(&self) -> Estimate {
+        self.working.estimate().scaled(self.area.relative.recip().into())
+    }
+
+    /// Each top frequency with the working chips that have it, from the lowest up.
+    pub fn frequencies(&self) -> &[(f64, u64)] {
+        &self.frequencies
+    }
+
+    /// The mean top frequency of the working chips, if there are any.
+    pub fn mean_frequency(&self) -> Option<Estimate> {
+        (self.working.hits() > 0).then(|| self.tally().estimate())
+    }
+
+    /// The normalised performance: the mean frequency over a reference, which in the paper is that
+    /// of the slowest scheme.
+    ///
+    /// # Errors
+    /// [`Error::Core`] unless the reference is finite and positive.
+    pub fn performance(&self, reference_frequency: f64) -> Result<Option<Estimate>, Error> {
+        let scale = reciprocal(reference_frequency)?;
+        Ok(self.mean_frequency().map(|mean| mean.scaled(scale)))
+    }
+
+    /// The product of the normalised performance and the effective yield, the paper's PEY.
+    ///
+    /// # Errors
+    /// As for [`performance`](Self::performance).
+    pub fn performance_yield(&self, reference_frequency: f64) -> Result<Estimate, Error> {
+        let mut all = self.tally();
+        all.merge(&Tally::repeated(Wide::ZERO, self.working.complement().hits()));
+        Ok(all.estimate().scaled(reciprocal(reference_frequency)? / self.area.relative))
+    }
+
+    /// Takes in the chips of another share of the same run.
+    ///
+    /// # Errors
+    /// [`Error::Core`] if they have another area, which leaves these as they were.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        // A text format may round the last digit.
+        let is_same = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-15;
+        let area = other.area.relative;
+        require(is_same(self.area.relative, area), "the other chips' area", area, "that of these")?;
+        self.working.merge(&other.working);
+        let all = self.frequencies.iter().merge_by(&other.frequencies, |a, b| a.0 <= b.0).copied();
+        let join = |a: (f64, u64), b: (f64, u64)| {
+            if is_same(a.0, b.0) { Ok((a.0, a.1 + b.1)) } else { Err((a, b)) }
+        };
+        self.frequencies = all.coalesce(join).collect();
+        Ok(())
+    }
+
+    fn tally(&self) -> Tally {
+        let mut tally = Tally::default();
+        for &(frequency, chips) in &self.frequencies {
+            tally.merge(&Tally::repeated(frequency.into(), chips));
+        }
+        tally
+    }
+}
+
+fn reciprocal(frequency: f64) -> Result<Wide, Error> {
+    let is_valid = frequency > 0.0 && frequency.is_finite();
+    require(is_valid, "the reference frequency", frequency, "finite and positive")?;
+    Ok(Wide::from(frequency).recip())
+}

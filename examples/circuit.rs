@@ -1,0 +1,201 @@
+//! Hardens a netlist and measures what that gained (Han et al. 2005).
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{ArgGroup, Parser};
+use interwoven_sim::{
+    Error, Experiment, Fault, Faults, Format, Netlist, Options, Place, Redundancy, Sampling, Voter,
+    Weave, Wide,
+};
+use nanorel_examples::papers::han;
+use nanorel_examples::{Common, Outcome, ProgressBar, Results, gigabytes};
+
+/// Hardens a netlist and measures what that gained (Han et al. 2005)
+#[derive(Debug, Parser)]
+#[command(name = "circuit", allow_negative_numbers = true, group(ArgGroup::new("hardening")))]
+struct Flags {
+    /// A .bench, BLIF, Verilog or AIGER file [default: an 8 x 8 multiplier]
+    file: Option<PathBuf>,
+    /// Probability that a gate's output is inverted, in each cycle
+    #[arg(long, value_name = "E", default_value = "1e-3")]
+    gate_error: Wide,
+    /// The same for a latch
+    #[arg(long, value_name = "E")]
+    latch_error: Option<Wide>,
+    /// Clock cycles to run for
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    cycles: usize,
+    /// Samples to draw
+    #[arg(long, value_name = "N", default_value_t = 1_000_000)]
+    samples: u64,
+    /// Stratify the samples by the number of faults
+    #[arg(long)]
+    rare: bool,
+    /// Compute exactly, if the circuit is small or narrow
+    #[arg(long, conflicts_with_all = ["samples", "rare"])]
+    exact: bool,
+    /// tmr, quadded, nmr:COPIES, nir:COPIES, cascaded:ORDER, or selective:GATES to add at most
+    #[arg(long, value_name = "SCHEME", group = "hardening")]
+    harden: Option<String>,
+    /// Exempt the voters from faults
+    #[arg(long, requires = "hardening")]
+    sound_voters: bool,
+    /// Build the voters from NAND gates
+    #[arg(long, requires = "hardening")]
+    nand_voters: bool,
+    /// Also vote after each latch
+    #[arg(long, requires = "hardening")]
+    vote_at_latches: bool,
+    /// Also vote after every so many levels
+    #[arg(long, value_name = "K", requires = "hardening")]
+    vote_every: Option<usize>,
+    /// Write the netlist as .bench, .blif, .v or .dot
+    #[arg(long, value_name = "OUT")]
+    write: Option<PathBuf>,
+    /// Tabulate the so many most critical gates and latches
+    #[arg(long, value_name = "N")]
+    critical: Option<usize>,
+    /// Memory budget in gigabytes
+    #[arg(long, value_name = "GB", default_value = "8", value_parser = gigabytes)]
+    memory: u64,
+    #[command(flatten)]
+    common: Common,
+}
+
+fn main() -> ExitCode {
+    nanorel_examples::run(|flags: Flags| {
+        let (results, bar) = (flags.common.start()?, ProgressBar::default());
+        let options =
+            Options::default().with_monitor(bar.monitor()).with_memory_budget(flags.memory);
+        let mut netlist =
+            flags.file.as_ref().map_or_else(|| Netlist::multiplier(8), Netlist::read)?;
+        if let Some(scheme) = &flags.harden {
+            netlist = netlist.harden(&flags.redundancy(scheme, &netlist, &options)?)?.netlist;
+        }
+        let experiment = flags.experiment(&netlist, &options)?;
+        if let Some(path) = &flags.write {
+            netlist.write(
+                path,
+                Format::of(path)
+                    .ok_or("--write needs a name that ends in .bench, .blif, .v or .dot")?,
+            )?;
+        }
+
+        let cost = netlist.cost();
+        results.text("inputs", netlist.inputs().len())?;
+        results.text("outputs", netlist.outputs().len())?;
+        results.text("latches", cost.latches)?;
+        results.text("gates", cost.gates)?;
+        results.text("wires", cost.wires)?;
+        results.text("depth", cost.depth)?;
+        measure(&experiment, &flags, &results)?;
+
+        if flags.file.is_none() || flags.common.plots.is_some() {
+            let [paper, exact] = han::crossovers(flags.common.seed)?;
+            results.text("half_adder_crossover", format!("{paper:.3}"))?;
+            results.text("half_adder_crossover_per_pattern", format!("{exact:.4}"))?;
+        }
+        if let Some(count) = flags.critical {
+            results.row(&["net", "share_of_failures"])?;
+            for (net, failures) in
+                experiment.criticality(&flags.sampling())?.ranking().iter().take(count)
+            {
+                results.row(&[netlist.net_name(*net), &results.format(*failures)])?;
+            }
+        }
+        flags
+            .common
+            .plots
+            .as_deref()
+            .map_or(Ok(()), |folder| han::draw_circuits(folder, flags.common.seed))
+    })
+}
+
+fn measure(experiment: &Experiment<'_>, flags: &Flags, results: &Results) -> Outcome {
+    if flags.exact {
+        let outcome = experiment.exact().map_err(|error| match error {
+            Error::TooWide { .. } => format!("{error} (--rare)"),
+            _ => error.to_string(),
+        })?;
+        results.number("reliability", outcome.up(), "")?;
+        results.number("unreliability", outcome.down(), "")?;
+        return results.number("std_error", 0.0, "");
+    }
+    let (right, wrong, interval) = if flags.rare {
+        let failures = experiment.sample_stratified(&flags.sampling())?;
+        (failures.complement().estimate(), failures.estimate(), failures.interval(0.95)?)
+    } else {
+        let failures = experiment.sample(&flags.sampling())?;
+        (failures.complement().estimate(), failures.estimate(), failures.interval(0.95)?)
+    };
+    results.number("reliability", right.value, "")?;
+    results.number("unreliability", wrong.value, "")?;
+    results.number("std_error", wrong.standard_error, "")?;
+    results.number("unreliability_low95", *interval.start(), "")?;
+    results.number("unreliability_high95", *interval.end(), "")?;
+    if wrong.value.is_zero() && !flags.rare && !flags.gate_error.is_zero() {
+        results.text("note", "no sample failed; --rare finds rare failures")?;
+    }
+    Ok(())
+}
+
+impl Flags {
+    fn sampling(&self) -> Sampling {
+        Sampling::new(self.common.seed, self.samples)
+    }
+
+    fn experiment<'a>(
+        &self,
+        netlist: &'a Netlist,
+        options: &Options,
+    ) -> Result<Experiment<'a>, Error> {
+        let mut faults = Faults::gate_error(self.gate_error)?;
+        if let Some(error) = self.latch_error {
+            faults = faults.with_transient(Place::Latches, Fault::Inversion, error)?;
+        }
+        Experiment::new(netlist, faults)?.with_cycles(self.cycles)?.with_options(options.clone())
+    }
+
+    fn redundancy(
+        &self,
+        scheme: &str,
+        netlist: &Netlist,
+        options: &Options,
+    ) -> Outcome<Redundancy> {
+        let voter = if self.nand_voters { Voter::Nand } else { Voter::Gate };
+        let (name, number) =
+            scheme.split_once(':').map_or((scheme, None), |(name, n)| (name, Some(n.parse())));
+        let mut redundancy = match (name.to_lowercase().as_str(), number) {
+            ("tmr", None) => Redundancy::tmr(),
+            ("quadded", None) => Redundancy::quadded(),
+            ("nmr", Some(Ok(copies))) => Redundancy::nmr(copies)?,
+            ("nir", Some(Ok(copies))) => {
+                Redundancy::interwoven(copies, Weave::Seeded(self.common.seed))?
+            }
+            ("cascaded", Some(Ok(order))) => Redundancy::cascaded_tmr(order)?,
+            ("selective", Some(Ok(budget))) => {
+                let criticality = self
+                    .experiment(netlist, options)?
+                    .criticality(&Sampling::new(self.common.seed, 8192))?;
+                Redundancy::selective(
+                    netlist.select(&criticality, budget, voter, self.sound_voters)?.nets,
+                )
+            }
+            _ => {
+                let known = "tmr, quadded, nmr:N, nir:N, cascaded:N or selective:N";
+                return Err(format!("--harden takes {known}, not {scheme:?}").into());
+            }
+        };
+        if self.sound_voters {
+            redundancy = redundancy.with_sound_voters();
+        }
+        if self.vote_at_latches {
+            redundancy = redundancy.with_voters_at_latches();
+        }
+        if let Some(levels) = self.vote_every {
+            redundancy = redundancy.with_voters_every(levels)?;
+        }
+        Ok(redundancy.with_voter(voter))
+    }
+}

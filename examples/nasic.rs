@@ -1,0 +1,182 @@
+//! Yield, area and speed of nanowire tiles and of WISP-0 (Khan et al. 2012).
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use nanorel_examples::papers::{khan, tabulate};
+use nanorel_examples::{Common, Outcome, ProgressBar, Results};
+use nasic_faults::{
+    Analysis, Chips, Defects, Delays, Design, Error, Experiment, Options, Rule, Sampling, Scheme,
+    Tile, Wide, wisp,
+};
+
+/// Yield, area and speed of nanowire tiles and of WISP-0 (Khan et al. 2012)
+#[derive(Debug, Parser)]
+#[command(name = "nasic", allow_negative_numbers = true)]
+struct Flags {
+    /// An Espresso PLA file, as one tile [default: the WISP-0 processor]
+    file: Option<PathBuf>,
+    /// Probability that a transistor is stuck on
+    #[arg(long, value_name = "P", default_value = "0.04")]
+    defect_rate: Wide,
+    /// Structural redundancy, without a voter
+    #[arg(long, value_name = "R", conflicts_with = "scheme")]
+    redundancy: Option<usize>,
+    /// A scheme such as "(3w,2w)FTV0^2/5"; repeatable [default: the paper's, for WISP-0]
+    #[arg(long, value_name = "SCHEME")]
+    scheme: Vec<Scheme>,
+    /// Defect maps to draw [default: 1000, or 100000 for one tile]
+    #[arg(long, value_name = "N")]
+    samples: Option<u64>,
+    /// Judge the AND of an output's wires, instead of each
+    #[arg(long)]
+    merged: bool,
+    /// Let delay follow fan-in alone, whatever the load
+    #[arg(long)]
+    unloaded: bool,
+    /// Search for the best scheme on each tile, and try at most so many choices
+    #[arg(long, value_name = "N")]
+    pareto: Option<usize>,
+    /// Run the paper's whole study, and print its claims beside ours
+    #[arg(long)]
+    study: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+/// The work that an exact yield may take before it is sampled instead: about a second.
+const EXACT_WORK: u64 = 40_000_000_000;
+
+fn main() -> ExitCode {
+    nanorel_examples::run(|flags: Flags| {
+        let (results, bar) = (flags.common.start()?, ProgressBar::default());
+        let options = Options::default().with_monitor(bar.monitor());
+        let tile = flags.file.as_ref().map(Tile::read).transpose()?;
+        let design = tile
+            .clone()
+            .map_or_else(|| wisp::processor(&wisp::TEST_PROGRAM), |tile| Ok(Design::from(tile)))?;
+        let delays =
+            if flags.unloaded { Delays::linear(1.0, 1.0, 0.0)? } else { Delays::default() };
+        let experiment = Experiment::new(&design, Defects::stuck_on(flags.defect_rate)?)
+            .with_rule(flags.rule())
+            .with_delays(delays)
+            .with_options(options.clone())?;
+
+        match &tile {
+            Some(tile) if flags.scheme.is_empty() && flags.pareto.is_none() => {
+                one_tile(tile, experiment, options, &flags, &results)?
+            }
+            _ => compare_schemes(&experiment, &flags, &results)?,
+        }
+        if !flags.study && flags.common.plots.is_none() {
+            return Ok(());
+        }
+        let study = khan::Study::new(&flags.sampling(1000))?;
+        write!(std::io::stdout(), "\n{}", tabulate(&study.comparisons()?))?;
+        flags.common.plots.as_deref().map_or(Ok(()), |folder| study.draw(folder))
+    })
+}
+
+fn one_tile(
+    tile: &Tile,
+    experiment: Experiment<'_>,
+    options: Options,
+    flags: &Flags,
+    results: &Results,
+) -> Outcome {
+    let ways = flags.redundancy.unwrap_or(1);
+    let analysis = Analysis::new(tile, ways, flags.defect_rate)?
+        .with_rule(flags.rule())
+        .with_options(options.clone())?;
+    results.text("inputs", tile.inputs().len())?;
+    results.text("outputs", tile.outputs().len())?;
+    results.text("terms", tile.terms().len())?;
+    results.text("transistors", ways * ways * tile.transistors())?;
+    results.number("signal_error", analysis.signal_reliability()?.down(), "")?;
+    results.number("approximate_signal_error", analysis.approximate_reliability()?.down(), "")?;
+    match analysis.with_options(options.with_work_budget(EXACT_WORK))?.exact_yield() {
+        Err(Error::TooLarge { .. }) => {
+            let chips = experiment
+                .with_scheme(&Scheme::structural(ways)?)
+                .sample(&flags.sampling(100_000))?;
+            results.estimate("yield", chips.working().estimate(), "")?;
+            let interval = chips.working().interval(0.95)?;
+            results.number("yield_low95", *interval.start(), "")?;
+            results.number("yield_high95", *interval.end(), "")
+        }
+        exact => {
+            let exact = exact?;
+            results.number("yield", exact.up(), "")?;
+            results.number("yield_loss", exact.down(), "")
+        }
+    }
+}
+
+fn compare_schemes(experiment: &Experiment<'_>, flags: &Flags, results: &Results) -> Outcome {
+    let schemes = match flags.redundancy {
+        Some(ways) => vec![Scheme::structural(ways)?],
+        None if flags.scheme.is_empty() => {
+            khan::SCHEMES.iter().map(|name| name.parse()).collect::<Result<_, _>>()?
+        }
+        None => flags.scheme.clone(),
+    };
+    let sampling = flags.sampling(1000);
+    let rows: Vec<(String, Chips)> = if let Some(most) = flags.pareto {
+        let front = experiment.pareto_front(&schemes, most, &sampling)?;
+        results.text("choices_tried", front.tried)?;
+        let name = |schemes: &[Scheme]| {
+            schemes.iter().map(Scheme::to_string).collect::<Vec<_>>().join(" ")
+        };
+        front.choices.into_iter().map(|choice| (name(&choice.schemes), choice.chips)).collect()
+    } else {
+        let row = |scheme: &Scheme| {
+            Ok((scheme.to_string(), experiment.clone().with_scheme(scheme).sample(&sampling)?))
+        };
+        schemes.iter().map(row).collect::<Result<_, Error>>()?
+    };
+
+    // As in the paper, speed is relative to the slowest.
+    let frequency = |chips: &Chips| chips.mean_frequency().map(|mean| mean.value.to_f64());
+    let slowest = rows.iter().filter_map(|row| frequency(&row.1)).reduce(f64::min).unwrap_or(1.0);
+    let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
+    let heading = format!("{:width$}", "scheme");
+    results.row(&[
+        &heading,
+        "yield",
+        "yield_low95",
+        "yield_high95",
+        "area",
+        "effective_yield",
+        "frequency",
+        "speed",
+        "product",
+    ])?;
+    for (name, chips) in &rows {
+        let interval = chips.working().interval(0.95)?;
+        let values = [
+            Some(chips.working().estimate().value),
+            Some(*interval.start()),
+            Some(*interval.end()),
+            Some(chips.area().relative.into()),
+            Some(chips.effective_yield().value),
+            chips.mean_frequency().map(|mean| mean.value),
+            chips.performance(slowest)?.map(|speed| speed.value),
+            Some(chips.performance_yield(slowest)?.value),
+        ];
+        let fields = values.map(|value| value.map_or("-".into(), |value| results.format(value)));
+        results.row(&[&[format!("{name:width$}")], &fields[..]].concat())?;
+    }
+    Ok(())
+}
+
+impl Flags {
+    fn rule(&self) -> Rule {
+        if self.merged { Rule::Merged } else { Rule::All }
+    }
+
+    fn sampling(&self, by_default: u64) -> Sampling {
+        Sampling::new(self.common.seed, self.samples.unwrap_or(by_default))
+    }
+}

@@ -1,0 +1,59 @@
+//! The flags that describe a flip-flop's transistors.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use queue2d_mpa::{FlipFlop, IvTable, Subthreshold};
+
+use crate::{Outcome, list};
+
+/// The transistors and their temperature.
+#[derive(Args, Debug)]
+#[command(next_help_heading = "The transistors")]
+pub struct TransistorFlags {
+    /// Temperature in kelvin, of the I-V tables too
+    #[arg(long, value_name = "T", default_value_t = 300.0)]
+    kelvin: f64,
+    /// Subthreshold slope factor
+    #[arg(long, value_name = "N", default_value_t = 1.4)]
+    slope: f64,
+    /// Drain-induced barrier lowering, in volts per volt
+    #[arg(long, value_name = "ETA", default_value_t = 0.1)]
+    dibl: f64,
+    /// Current at threshold, in amperes
+    #[arg(long, value_name = "A", default_value_t = 1e-6)]
+    i0: f64,
+    /// Threshold magnitudes in volts
+    #[arg(long, value_name = "N1,P1,N2,P2", default_value = "0.45,0.45,0.45,0.45")]
+    #[arg(value_parser = list::<f64, 4>, allow_hyphen_values = true)]
+    vt: [f64; 4],
+    /// Volts added to the thresholds, of tables too
+    #[arg(long, value_name = "N1,P1,N2,P2", default_value = "0,0,0,0")]
+    #[arg(value_parser = list::<f64, 4>, allow_hyphen_values = true)]
+    vt_shift: [f64; 4],
+    /// I-V table of the n-channel transistors: Vgs, Vds, Id as CSV or from ngspice's wrdata
+    #[arg(long, value_name = "FILE", requires = "iv_p", conflicts_with_all = ["slope", "dibl", "i0", "vt"])]
+    iv_n: Option<PathBuf>,
+    /// I-V table of the p-channel transistors
+    #[arg(long, value_name = "FILE", requires = "iv_n")]
+    iv_p: Option<PathBuf>,
+}
+
+impl TransistorFlags {
+    /// Builds them into a cell.
+    ///
+    /// # Errors
+    /// If a table cannot be read.
+    pub fn apply(&self, cell: FlipFlop) -> Outcome<FlipFlop> {
+        let cell = cell.with_kelvin(self.kelvin).with_threshold_shifts(self.vt_shift);
+        if let (Some(n), Some(p)) = (&self.iv_n, &self.iv_p) {
+            let (n, p) = (IvTable::read(n, self.kelvin)?, IvTable::read(p, self.kelvin)?);
+            return Ok(cell.with_transistors([n.clone(), p.clone(), n, p]));
+        }
+        let device = Subthreshold::default()
+            .with_slope(self.slope)
+            .with_dibl(self.dibl)
+            .with_i0_amps(self.i0);
+        Ok(cell.with_transistors(self.vt.map(|vt| device.with_threshold_volts(vt))))
+    }
+}
