@@ -21,7 +21,7 @@ pub fn draw(folder: &Path, particles: usize, seed: u64) -> Outcome {
         };
         let mut values = (0..15).map(one).collect::<Result<Vec<f64>, Error>>()?;
         values.sort_by(f64::total_cmp);
-        Ok(values[values.len() / 2])
+        Ok::<_, Error>(values[values.len() / 2])
     };
     let curve = |contacts: fn(f64) -> f64| {
         let point = |&size: &f64| Ok::<_, Error>((size, typical(size, contacts(size))?));

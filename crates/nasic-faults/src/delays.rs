@@ -23,8 +23,8 @@ enum Law {
 
 impl Default for Delays {
     fn default() -> Self {
-        let law = Law::Linear { intrinsic: 0.2430, per_transistor: 1e-3 };
-        Self { law, load_exponent: 1.607 }
+        let law = Law::Linear { intrinsic: 0.243_304_5, per_transistor: 3.642_493e-4 };
+        Self { law, load_exponent: 1.610_096 }
     }
 }
 
