@@ -1,13 +1,15 @@
 //! Independent trials with one probability, many at a time.
 
 use rand::{Rng, RngExt};
-use rand_distr::Exp1;
+use rand_distr::{Exp1, Poisson};
 
 use crate::error::check_probability;
 use crate::{Error, Lanes, Stream, Wide};
 
 /// Below this probability, skipping from hit to hit is quicker than deciding every trial.
 const SPARSE: f64 = 0.06;
+/// For fewer hits than this, drawing their number costs more than it saves.
+const FEW_BALLS: f64 = 12.0;
 
 /// A biased coin for bit-parallel simulation. Rare hits cost time by the hit, not by the trial.
 ///
@@ -37,6 +39,11 @@ impl Coin {
         Ok(Self { probability, scale: (1.0 / (-probability).ln_1p()).abs().min(f64::MAX) })
     }
 
+    /// The probability of a hit.
+    pub fn probability(&self) -> f64 {
+        self.probability
+    }
+
     /// Draws the number of misses before the next hit. `u64::MAX` stands for any more.
     #[inline]
     pub fn misses(&self, stream: &mut Stream) -> u64 {
@@ -60,9 +67,7 @@ impl Coin {
             stream.fill(words);
         } else if self.probability < SPARSE {
             words.fill(0);
-            for hit in self.hits(stream, 64 * words.len() as u64) {
-                words[hit as usize / 64] |= 1 << (hit % 64);
-            }
+            self.scatter(stream, 64 * words.len(), |hit| words[hit / 64] |= 1 << (hit % 64));
         } else {
             words.fill_with(|| self.word(stream));
         }
@@ -74,9 +79,31 @@ impl Coin {
             return lanes.iter_mut().for_each(|lanes| self.fill(stream, &mut lanes.0));
         }
         lanes.fill(Lanes::NONE);
-        for hit in self.hits(stream, (64 * WORDS * lanes.len()) as u64) {
-            let word = hit as usize / 64;
-            lanes[word / WORDS].0[word % WORDS] |= 1 << (hit % 64);
+        self.scatter(stream, 64 * WORDS * lanes.len(), |hit| {
+            lanes[hit / 64 / WORDS].0[hit / 64 % WORDS] |= 1 << (hit % 64);
+        });
+    }
+
+    /// Names the hits in any order, some more than once.
+    ///
+    /// A Poisson number of balls, thrown at random, leaves each place empty independently. A ball
+    /// takes 16 random bits, where the gap to the next hit takes 64 and far more arithmetic.
+    #[inline]
+    fn scatter(&self, stream: &mut Stream, trials: usize, mut hit: impl FnMut(usize)) {
+        let mut first = 0;
+        while first < trials {
+            let size = 1 << (trials - first).ilog2().min(16);
+            let mean = size as f64 / self.scale;
+            let Some(law) = Poisson::new(mean).ok().filter(|_| mean >= FEW_BALLS) else { break };
+            let (balls, mut digits) = (stream.sample(law) as usize, 0);
+            for ball in 0..balls {
+                digits = if ball % 4 == 0 { stream.next_u64() } else { digits >> 16 };
+                hit(first + (digits as usize & (size - 1)));
+            }
+            first += size;
+        }
+        if first < trials {
+            self.hits(stream, (trials - first) as u64).for_each(|k| hit(first + k as usize));
         }
     }
 
@@ -105,7 +132,7 @@ mod tests {
 
     #[test]
     fn bits_and_their_neighbours_are_hit_at_the_stated_rates() {
-        for (seed, p) in (0..).zip([0.0, 1e-4, 0.03, 0.06, 0.3, 0.5, 0.99, 1.0]) {
+        for (seed, p) in (0..).zip([0.0, 1e-4, 1e-3, 0.03, 0.06, 0.3, 0.5, 0.99, 1.0]) {
             let mut words = vec![7; 50_000];
             Coin::new(p).unwrap().fill(&mut Sampling::stream(seed, 0), &mut words);
             let covers = |bits: fn(u64) -> u64, each: u64, expected: f64| {

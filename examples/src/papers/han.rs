@@ -164,10 +164,16 @@ pub fn crossovers(seed: u64) -> Result<[f64; 2], Error> {
         let experiment = Experiment::new(&stage, Faults::gate_error(gate_error)?)?;
         Ok(experiment.cascade(&form.redundancy(seed)?)?.limit()?.up().to_f64())
     };
-    Ok([crossover(|form, error| form.reliability(STAGES, error, seed), 1e-3)?, crossover(endless, 1e-5)?])
+    Ok([
+        crossover(|form, error| form.reliability(STAGES, error, seed), 1e-3)?,
+        crossover(endless, 1e-5)?,
+    ])
 }
 
-fn crossover(reliability: impl Fn(Form, f64) -> Result<f64, Error>, resolution: f64) -> Result<f64, Error> {
+fn crossover(
+    reliability: impl Fn(Form, f64) -> Result<f64, Error>,
+    resolution: f64,
+) -> Result<f64, Error> {
     let helps = |error| {
         Ok::<_, Error>(reliability(Form::Interwoven(3), error)? > reliability(Form::Plain, error)?)
     };

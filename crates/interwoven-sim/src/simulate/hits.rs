@@ -6,7 +6,7 @@
 use markov_core::{Coin, Stream};
 use rand::{RngExt, SeedableRng};
 
-use super::LANES;
+use super::{LANES, Lanes};
 use crate::Experiment;
 use crate::program::Program;
 
@@ -17,6 +17,27 @@ const FEW: usize = 16;
 pub(crate) trait Hits: Clone {
     fn peek(&self) -> u64;
     fn advance(&mut self);
+
+    /// Takes the hits from `start` on into masks, and returns a bit for each mask that it has written.
+    #[inline(always)]
+    fn gather(&mut self, start: u64, masks: &mut [Lanes]) -> u32 {
+        gather_singly(self, start, masks)
+    }
+}
+
+#[inline(always)]
+fn gather_singly(hits: &mut impl Hits, start: u64, masks: &mut [Lanes]) -> u32 {
+    let (end, mut struck) = (start + (masks.len() * LANES) as u64, 0);
+    while hits.peek() < end {
+        let bit = (hits.peek() - start) as usize;
+        if struck >> (bit / LANES) == 0 {
+            masks[bit / LANES] = Lanes::NONE;
+        }
+        masks[bit / LANES].0[bit % LANES / 64] |= 1 << (bit % 64);
+        struck |= 1 << (bit / LANES);
+        hits.advance();
+    }
+    struck
 }
 
 /// Independent hits, drawn as they are needed.
@@ -24,13 +45,16 @@ pub(crate) trait Hits: Clone {
 pub(crate) struct Drawn {
     coin: Coin,
     stream: Stream,
+    /// Whether most sites are hit. If so, `next` is only the first trial that is not yet drawn.
+    is_dense: bool,
     next: u64,
 }
 
 impl Drawn {
     pub fn new(coin: Coin, parent: &mut Stream) -> Self {
-        let mut stream = Stream::from_rng(parent);
-        Self { coin, next: coin.misses(&mut stream), stream }
+        let (mut stream, is_dense) =
+            (Stream::from_rng(parent), coin.probability() * LANES as f64 > 0.4);
+        Self { coin, is_dense, next: if is_dense { 0 } else { coin.misses(&mut stream) }, stream }
     }
 }
 
@@ -44,6 +68,16 @@ impl Hits for Drawn {
     fn advance(&mut self) {
         self.next = (self.next + 1).saturating_add(self.coin.misses(&mut self.stream));
     }
+
+    #[inline(always)]
+    fn gather(&mut self, start: u64, masks: &mut [Lanes]) -> u32 {
+        if !self.is_dense {
+            return gather_singly(self, start, masks);
+        }
+        self.coin.fill_lanes(&mut self.stream, masks);
+        self.next = start + (masks.len() * LANES) as u64;
+        ((1_u64 << masks.len()) - 1) as u32
+    }
 }
 
 impl Hits for &[u64] {
@@ -55,6 +89,35 @@ impl Hits for &[u64] {
     #[inline(always)]
     fn advance(&mut self) {
         *self = &self[1..];
+    }
+}
+
+/// The hits on some sites in a row, as a mask for each.
+///
+/// Setting one bit of a register at a time stalls the wide load that follows, and the number of hits
+/// on a site defeats the branch predictor. Gathering them ahead avoids both.
+#[derive(Clone)]
+pub(crate) struct Window {
+    pub masks: [Lanes; Self::SITES],
+    /// One bit for each mask that is still to be taken.
+    pub struck: u32,
+    pub first: usize,
+}
+
+impl Window {
+    const SITES: usize = 32;
+    pub const EMPTY: Self = Self { masks: [Lanes::NONE; Self::SITES], struck: 0, first: 0 };
+
+    /// The next site that is hit, among the `sites` trials from `before` on; or else a larger number.
+    #[inline(always)]
+    pub fn peek(&mut self, hits: &mut impl Hits, before: usize, sites: usize) -> usize {
+        if self.struck == 0 {
+            let trial = hits.peek() / LANES as u64;
+            self.first = (trial - before as u64).min(sites as u64) as usize;
+            let masks = &mut self.masks[..Self::SITES.min(sites - self.first)];
+            self.struck = hits.gather(((before + self.first) * LANES) as u64, masks);
+        }
+        self.first + self.struck.trailing_zeros() as usize
     }
 }
 

@@ -2,8 +2,8 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::hits::Hits;
-use super::{LANES, Lanes};
+use super::Lanes;
+use super::hits::{Hits, Window};
 use crate::Experiment;
 use crate::program::{Code, Op, Program};
 
@@ -19,6 +19,8 @@ pub(crate) struct Machine<'a> {
     faulty: Vec<Lanes>,
     /// Entry `k` has the lanes in which over `k` wires of a bundle are wrong.
     wrong: Vec<Lanes>,
+    /// One for each class of faults.
+    windows: Vec<Window>,
 }
 
 impl<'a> Machine<'a> {
@@ -39,6 +41,7 @@ impl<'a> Machine<'a> {
             golden: sinks.clone(),
             faulty: sinks,
             wrong: vec![Lanes::NONE; experiment.fatal_wires()],
+            windows: vec![Window::EMPTY; program.sites.len()],
         }
     }
 
@@ -78,32 +81,39 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn inject<H: Hits>(&mut self, cycle: usize, hits: &mut [H]) {
-        let Self { experiment, program, ref sources, ref mut registers, ref mut faulty, .. } =
-            *self;
+        let Self { experiment, program, .. } = *self;
+        let Self { sources, registers, faulty, windows, .. } = self;
         let (classes, mut done) = (&experiment.faults.classes, 0);
         loop {
-            // The operation that the next hit follows, and its class.
-            let (mut op, mut next) = (program.ops.len(), None);
+            // The class that strikes next, and the operation after which any other does.
+            let (mut op, mut other, mut next) = (program.ops.len(), program.ops.len(), None);
             for (class, sites) in program.sites.iter().enumerate() {
                 let before = if classes[class].is_permanent { 0 } else { cycle * sites.len() };
-                let site = (hits[class].peek() / LANES as u64).wrapping_sub(before as u64);
-                if let Some(site) = sites.get(site as usize).filter(|site| (site.op as usize) < op)
-                {
-                    (op, next) = (site.op as usize, Some(class));
+                let site = windows[class].peek(&mut hits[class], before, sites.len());
+                let Some(own) = sites.get(site).map(|site| site.op as usize) else { continue };
+                other = other.min(own.max(op));
+                if own < op {
+                    (op, next) = (own, Some(class));
                 }
             }
-            let end = program.ops.len().min(op + 1);
-            execute(&program.ops[done..end], sources, registers, faulty);
-            done = end;
-            let Some(class) = next else { return };
-            let words = &mut registers[program.ops[op].to as usize].0;
-            let (hits, fault) = (&mut hits[class], classes[class].fault);
-            let last = hits.peek() | (LANES as u64 - 1);
-            while hits.peek() <= last {
-                let lane = hits.peek() as usize % LANES;
-                words[lane / 64] = fault.apply(words[lane / 64], 1 << (lane % 64));
-                hits.advance();
+            let Some(class) = next else {
+                return execute(&program.ops[done..], sources, registers, faulty);
+            };
+            let Window { masks, struck, first } = &mut windows[class];
+            let (sites, fault, mut left) =
+                (&program.sites[class][*first..], classes[class].fault, *struck);
+            while left != 0 {
+                let site = left.trailing_zeros() as usize;
+                let own = sites[site].op as usize;
+                if own >= other && own > op {
+                    break;
+                }
+                execute(&program.ops[done..own + 1], sources, registers, faulty);
+                let value = &mut registers[program.ops[own].to as usize];
+                *value = value.zip(&masks[site], |word, mask| fault.apply(word, mask));
+                (done, left) = (own + 1, left & (left - 1));
             }
+            *struck = left;
         }
     }
 
