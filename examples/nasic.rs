@@ -58,7 +58,7 @@ fn main() -> ExitCode {
             .clone()
             .map_or_else(|| wisp::processor(&wisp::TEST_PROGRAM), |tile| Ok(Design::from(tile)))?;
         let delays =
-            if flags.unloaded { Delays::linear(1.0, 1.0, 0.0)? } else { Delays::default() };
+            if flags.unloaded { Delays::linear(1e-9, 1.0, 0.0)? } else { Delays::default() };
         let experiment = Experiment::new(&design, Defects::stuck_on(flags.defect_rate)?)
             .with_rule(flags.rule())
             .with_delays(delays)

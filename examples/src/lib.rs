@@ -9,3 +9,7 @@ mod transistors;
 pub use cli::{Common, Outcome, Results, gigabytes, list, positive, run, write_file};
 pub use progress::ProgressBar;
 pub use transistors::TransistorFlags;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

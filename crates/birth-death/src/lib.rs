@@ -1,19 +1,6 @@
-//! Birth-death chains, and the reliability of repairable networks and nanocells.
+#![doc = include_str!("../README.md")]
 //!
-//! A nanocell is a random network of molecular switches that fail and recover (Kumawat et al.
-//! 2014). So is a grid or a backbone. This crate finds exactly how likely such a network is to be
-//! cut, with full relative accuracy however rare that is, and samples where it is too wide.
-//!
-//! # Example
-//! ```
-//! use birth_death::{Chance, Network};
-//!
-//! let bridge = Network::undirected([("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")]);
-//! let link = bridge.between("s", "t")?.reliability(Chance::down_with(1e-200)?)?;
-//! assert_eq!(format!("{:.6}", link.down()), "2.000000e-400");
-//! # Ok::<(), birth_death::Error>(())
-//! ```
-//!
+//! # Where to start
 //! | To | Use |
 //! |---|---|
 //! | describe a network, read one, or draw one at random | [`Network`], [`Network::read`], [`Nanocell`] |

@@ -1,25 +1,6 @@
-//! Hardens a netlist with redundancy, and measures what that gained.
+#![doc = include_str!("../README.md")]
 //!
-//! Han et al. (2005) compare triplicated, quadded and interwoven logic on five gates. This crate
-//! does it for any synchronous netlist, at any probability of a fault: by bit-parallel simulation,
-//! stratified so that rare faults cost no more than common ones, and exactly where that is possible.
-//!
-//! # Example
-//! ```
-//! use interwoven_sim::{Experiment, Faults, Netlist, Redundancy, Sampling};
-//!
-//! let plain = Netlist::multiplier(8)?; // Or `Netlist::read("design.v")`.
-//! let tmr = plain.harden(&Redundancy::tmr().with_sound_voters())?.netlist;
-//!
-//! let failure = |netlist| {
-//!     let experiment = Experiment::new(netlist, Faults::gate_error(1e-15)?)?;
-//!     experiment.sample_stratified(&Sampling::new(1, 1_000_000))
-//! };
-//! assert_eq!(format!("{:.1}", failure(&plain)?.estimate().value), "3.2e-13");
-//! assert_eq!(format!("{:.1}", failure(&tmr)?.estimate().value), "6.0e-26");
-//! # Ok::<(), interwoven_sim::Error>(())
-//! ```
-//!
+//! # Where to start
 //! | To | Use |
 //! |---|---|
 //! | read, write, generate or build a circuit | [`Netlist`], [`Format`], [`NetlistBuilder`] |

@@ -1,27 +1,6 @@
-//! Markov chain analysis that keeps full relative accuracy however rare the event.
+#![doc = include_str!("../README.md")]
 //!
-//! An ordinary linear solver subtracts nearly equal numbers on a stiff chain and returns noise.
-//! The solvers here add, multiply and divide non-negative numbers, and hold them as [`Wide`],
-//! whose exponent does not run out. A mean time of `1e+600` or a probability of `1e-600` comes
-//! out with the same 13 or so digits as any other, and with [`Evidence`] of how it was found.
-//!
-//! # Example
-//! A store keeps 60 copies. Each fails once in a million hours, and one at a time is repaired in
-//! an hour. How long until all are lost, and how likely is that within a year?
-//! ```
-//! use markov_core::Ctmc;
-//!
-//! let copies = 60;
-//! let failures = (0..copies).map(|lost| (lost, lost + 1, 1e-6 * (copies - lost) as f64));
-//! let repairs = (1..=copies).map(|lost| (lost, lost - 1, 1.0));
-//! let store = Ctmc::from_triplets(copies + 1, failures.chain(repairs))?;
-//!
-//! assert_eq!(format!("{:.3}", store.mean_passage_time(copies)?.value), "1.202e278");
-//! let in_a_year = store.reach_probability_within(copies, 8766.0)?;
-//! assert_eq!(format!("{:.3}", in_a_year.value), "7.245e-275");
-//! # Ok::<(), markov_core::Error>(())
-//! ```
-//!
+//! # Where to start
 //! | To | Use |
 //! |---|---|
 //! | describe a chain | [`Dtmc`], [`Ctmc`]: [`from_triplets`](Chain::from_triplets), [`explore`](Chain::explore), [`ChainBuilder`] |

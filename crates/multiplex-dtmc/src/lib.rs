@@ -1,20 +1,6 @@
-//! Von Neumann multiplexing, solved exactly at von Neumann's own bundle sizes.
+#![doc = include_str!("../README.md")]
 //!
-//! A multiplexed gate carries each signal on a bundle of `N` wires, computes with `N` faulty
-//! gates, and restores the result through further layers of them. Only the *number* of
-//! stimulated wires matters, so its law has `N + 1` entries where a model checker needs millions
-//! of states (Norman et al.). Each entry keeps its relative accuracy, however small it is.
-//!
-//! # Example
-//! ```
-//! use multiplex_dtmc::{Input, Level, Measure, Unit};
-//!
-//! let unit = Unit::nand(1000, 3)?.with_gate_error(0.005)?.with_input(Input::independent(0.9)?)?;
-//! let over_a_tenth_wrong = unit.output()?.measure(Measure::Failure(Level::at_most(0.1)?));
-//! assert_eq!(format!("{over_a_tenth_wrong:.9}"), "1.819803426e-21");
-//! # Ok::<(), multiplex_dtmc::Error>(())
-//! ```
-//!
+//! # Where to start
 //! | To | Use |
 //! |---|---|
 //! | describe a unit | [`Unit`], [`Input`], [`Pairing`] |

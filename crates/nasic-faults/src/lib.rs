@@ -1,27 +1,6 @@
-//! Defects of nanowire tiles, biased voting, and the yield and speed of whole chips.
+#![doc = include_str!("../README.md")]
 //!
-//! A NASIC tile is two planes of dynamic NAND gates on crossed nanowires, and several percent of
-//! its transistors are stuck on. That turns far more 0s into 1s than the reverse, so a voter biased
-//! to 0 can beat a majority, and need not wait for its slowest module (Khan et al. 2012). This crate
-//! has the paper's formulas, exact answers for real tiles, and a simulator of connected tiles.
-//!
-//! # Example
-//! ```
-//! use nasic_faults::{Analysis, Defects, Experiment, Sampling, Tile, wisp};
-//!
-//! // Or `Tile::read("adder.pla")`.
-//! let carry = Tile::from_cubes(3, 1, ["11- 1", "1-1 1", "-11 1"])?;
-//! let signal = Analysis::new(&carry, 2, 1e-12)?.signal_reliability()?;
-//! assert_eq!(format!("{:.3}", signal.down()), "1.875e-24");
-//!
-//! let processor = wisp::processor(&wisp::TEST_PROGRAM)?;
-//! let fast_track = Experiment::new(&processor, Defects::stuck_on(0.02)?)
-//!     .with_scheme(&"(3w,2w)FTV0^2/5".parse()?);
-//! let chips = fast_track.sample(&Sampling::new(1, 1000))?;
-//! assert!(chips.working().hits() > 500);
-//! # Ok::<(), nasic_faults::Error>(())
-//! ```
-//!
+//! # Where to start
 //! | To | Use |
 //! |---|---|
 //! | apply the paper's equations | [`TileModel`], [`SignalErrors`] |

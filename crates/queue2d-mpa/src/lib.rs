@@ -1,10 +1,6 @@
-//! Two-dimensional Markov queues, and thermal upsets of a subthreshold flip-flop.
+#![doc = include_str!("../README.md")]
 //!
-//! The electrons on the two nodes of a flip-flop make a random walk on a grid, whose opposite
-//! corners are the two stored values (Jannaty et al. 2011). Thermal noise carries the walk from
-//! one to the other so rarely that ordinary solvers return noise. This crate answers to about 13
-//! digits however rare the upset, and solves a million states in seconds.
-//!
+//! # Where to start
 //! | To | Use |
 //! |---|---|
 //! | describe a cell | [`FlipFlop`], [`Node`], [`Subthreshold`], [`IvTable`] |
@@ -19,20 +15,6 @@
 //! | approximate by the diagonal | [`GridChain::staircase`], [`GridChain::band`] |
 //! | check by simulation | [`GridChain::simulate`] |
 //! | check in multiple precision (feature `mpa`) | `GridChain::diagonal_sweep`, `to_float`, `to_rational` |
-//!
-//! # Example
-//! ```
-//! use queue2d_mpa::{Corner, FlipFlop, Node};
-//!
-//! let cell = FlipFlop::new(0.3, Node::electrons(300));
-//! let solution = cell.solve()?;
-//!
-//! let seconds = solution.mean_time(Corner::Sink)?;
-//! assert_eq!(format!("{:.9}", seconds[(0, 0)]), "3.944163722e187");
-//! let flips = solution.collapse_probability(Corner::Sink)?;
-//! assert_eq!(format!("{:.9}", flips[(75, 75)]), "2.203462989e-108");
-//! # Ok::<(), queue2d_mpa::Error>(())
-//! ```
 
 mod array;
 mod band;
