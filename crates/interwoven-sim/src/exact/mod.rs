@@ -14,7 +14,8 @@ impl Experiment<'_> {
     /// The reliability (up) and the unreliability (down) per pattern, each to full relative accuracy.
     ///
     /// Time grows linearly with the gates and the cycles, and like `4^w` at most with the number
-    /// `w` of signals that are live at once. Adders, trees and chains are narrow at any length.
+    /// `w` of signals that are live at once and depend on each other. Adders, trees and chains are
+    /// narrow at any size.
     ///
     /// # Errors
     /// [`Error::TooWide`]; [`Error::Incompatible`] for [`Measure::FaultSet`], or permanent faults

@@ -1,10 +1,12 @@
 //! Variable elimination along a program.
 //!
 //! The table holds the joint law of the live registers, without faults and with them. Each
-//! operation adds a variable and sums out those that it read last. Nothing is subtracted.
+//! operation adds a variable and sums out those that it read last. Nothing is subtracted. Registers
+//! that no operation has yet tied together are independent, and stay in separate factors.
 
 use foldhash::fast::FixedState;
 use indexmap::IndexMap;
+use itertools::Itertools;
 use markov_core::{Tracker, Wide};
 
 use crate::program::{Code, Op, Program};
@@ -30,6 +32,12 @@ impl State {
 }
 
 pub(super) type Table = Vec<(State, Wide)>;
+
+/// The joint law of some bits, which is independent of all others.
+struct Factor {
+    bits: u64,
+    table: Table,
+}
 
 /// Where the value of a source comes from.
 #[derive(Clone, Copy)]
@@ -91,21 +99,40 @@ impl<'a> Sweep<'a> {
     /// What is lost on the way has failed, and is returned.
     pub fn pass(
         &mut self,
-        table: &mut Table,
+        law: &mut Table,
         source: impl Fn(usize) -> Source,
         tracker: &Tracker<'_>,
     ) -> Result<Wide, Error> {
         let (registers, carried) = (self.program.registers as u32, self.carried as u32);
         let judged = self.program.outputs + self.program.latches - self.carried;
         let (bundle, fatal) = (self.experiment.netlist.bundle, self.experiment.fatal_wires());
-        table
-            .iter_mut()
-            .for_each(|(state, _)| *state = state.map(|bits| bits.unbounded_shl(registers)));
+        update(law, |bits| bits.unbounded_shl(registers));
+        let bits = (!u64::MAX.unbounded_shl(carried)).unbounded_shl(registers);
+        let mut factors = vec![Factor { bits, table: std::mem::take(law) }];
         let (mut failed, mut faults) = (Wide::ZERO, self.faults.iter().peekable());
         let mut merged = IndexMap::with_hasher(FixedState::default());
         for (index, op) in self.program.ops.iter().enumerate() {
             let (to, first) = (op.to, op.from[0]);
             let put = |bits: u64, to: u32, value: u64| bits & !(1 << to) | (value & 1) << to;
+            let is_judged = op.code == Code::Store && (to as usize) < judged;
+            let readers =
+                if is_judged && (to as usize).is_multiple_of(bundle) { bundle } else { 1 };
+            let operands =
+                self.program.ops[index..][..readers].iter().flat_map(|op| &op.from[..op.arity()]);
+            let mut read = operands.fold(0, |bits, register| bits | 1 << register);
+            if op.code == Code::Load
+                && let Source::Carried(number) = source(first as usize)
+            {
+                read |= 1 << (registers + number as u32);
+            }
+            // A factor without bits is only a number, which any other can take in.
+            let mut factor = self.join(&mut factors, |bits| bits & read != 0 || bits == 0)?;
+            let table = &mut factor.table;
+            factor.bits |= match op.code {
+                Code::Store if is_judged => 0,
+                Code::Store => 1 << (registers + carried + to - judged as u32),
+                _ => 1 << to,
+            };
             match op.code {
                 Code::Load => match source(first as usize) {
                     Source::Random(one) => {
@@ -129,7 +156,10 @@ impl<'a> Sweep<'a> {
                             |wire: &&Op| (state.golden ^ state.faulty) >> wire.from[0] & 1 == 1;
                         wires.iter().filter(differs).count() >= fatal
                     };
-                    failed += table.extract_if(.., is_wrong).map(|(_, mass)| mass).sum::<Wide>();
+                    let mass =
+                        |factor: &Factor| factor.table.iter().map(|entry| entry.1).sum::<Wide>();
+                    let wrong: Wide = table.extract_if(.., is_wrong).map(|(_, mass)| mass).sum();
+                    failed += wrong * factors.iter().map(mass).product::<Wide>();
                 }
                 Code::Store => {}
                 _ => update(table, |bits| put(bits, to, evaluate(op, bits))),
@@ -137,6 +167,7 @@ impl<'a> Sweep<'a> {
             // Only a value that is overwritten or summed out can make two states equal.
             let is_kept = |from: &u32| *from != to && self.live[index] >> from & 1 == 1;
             let mut merges = matches!(op.code, Code::Load | Code::Store)
+                || self.live[index] >> to & 1 == 0
                 || !op.from[..op.arity()].iter().all(is_kept);
             loop {
                 let fault = faults.next_if(|fault| fault.0 == index);
@@ -164,10 +195,32 @@ impl<'a> Sweep<'a> {
             if self.work > self.experiment.options.work_budget {
                 return Err(Error::TooWide { cause: "it passed `work_budget`".into() });
             }
+            factors.push(Factor { bits: factor.bits & self.live[index], ..factor });
             tracker.advance(1)?;
         }
-        update(table, |bits| bits.unbounded_shr(registers + carried));
+        *law = self.join(&mut factors, |_| true)?.table;
+        update(law, |bits| bits.unbounded_shr(registers + carried));
         Ok(failed)
+    }
+
+    /// Takes out the factors with such bits, and multiplies them.
+    fn join(
+        &self,
+        factors: &mut Vec<Factor>,
+        is_taken: impl Fn(u64) -> bool,
+    ) -> Result<Factor, Error> {
+        let mut taken = factors.extract_if(.., |factor| is_taken(factor.bits));
+        let first = taken
+            .next()
+            .unwrap_or_else(|| Factor { bits: 0, table: vec![(State::default(), Wide::ONE)] });
+        taken.try_fold(first, |a, b| {
+            self.check_entries(a.table.len() as u64 * b.table.len() as u64)?;
+            let both = |(&(x, p), &(y, q)): (&(State, Wide), &(State, Wide))| {
+                (State { golden: x.golden | y.golden, faulty: x.faulty | y.faulty }, p * q)
+            };
+            let table = a.table.iter().cartesian_product(&b.table).map(both).collect();
+            Ok(Factor { bits: a.bits | b.bits, table })
+        })
     }
 
     /// Live registers that a fault can invert take all their combinations, in most circuits.

@@ -26,7 +26,7 @@ use crate::{Cost, Error, Gate, Net, Netlist, NetlistBuilder};
 ///
 /// let adder = Netlist::adder(8)?;
 /// let hardened = adder.harden(&Redundancy::tmr().with_voters_at_boundaries())?;
-/// assert_eq!((adder.cost().gates, hardened.voters), (37, 3 * 8 + 9));
+/// assert_eq!((adder.cost().gates, hardened.voters), (37, 3 * 7 + 9));
 /// assert_eq!(hardened.cost.gates, 3 * 37 + hardened.voters);
 /// # Ok::<(), interwoven_sim::Error>(())
 /// ```

@@ -9,11 +9,16 @@ use crate::{Criticality, Error, Net, Netlist, Voter};
 
 /// The most gates that are weighed as one step.
 const CONE: usize = 48;
-/// The cones of the largest gain that a search starts from, since cheap steps can crowd them out.
-const STARTS: usize = 4;
+/// The cones of the largest share that a search starts from, since cheap steps can crowd them out:
+/// this many over the number of gates, and at least four.
+const STARTS: usize = 4096;
 
 /// The worth of a step, from its cost and its gain.
 type Score = fn(f64, f64) -> f64;
+
+fn per_cost(cost: f64, gain: f64) -> f64 {
+    gain / cost.max(0.5)
+}
 
 /// The gates and latches to triplicate. Pass them to [`Redundancy::selective`](crate::Redundancy::selective).
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +36,7 @@ impl Netlist {
     /// Chooses what to triplicate so that at most `budget` gates and latches are added.
     ///
     /// Protecting a gate removes its criticality and costs two copies. Where it feeds something
-    /// unprotected, it also needs a voter, which is as critical as the gate unless voters are
+    /// unprotected, it also needs a voter, which can be as critical as the gate unless voters are
     /// sound. So whole cones are weighed, and those that gain most for their cost are taken first.
     /// The search is greedy: the problem is a knapsack, and the choice need not be the best.
     ///
@@ -62,10 +67,17 @@ impl Netlist {
             return Err(Error::SizeMismatch { what: "criticalities", found, expected });
         }
         let mut search = Search::new(self, criticality, voter, sound_voters);
+        let criticality_of = search.shares.clone();
         let cells = self.nets().filter(|&net| self.is_cell(net)).collect_vec();
-        let richest =
-            cells.iter().filter_map(|&root| search.best_cone(root, budget, |_, gain| gain));
-        let starts = richest.k_largest_by(STARTS, |a, b| a.1.total_cmp(&b.1)).map(|(cone, _)| cone);
+        let scores: [Score; 2] = [|_, gain| gain, per_cost];
+        let cones = cells.iter().cartesian_product(scores).cartesian_product([true, false]);
+        let cones = cones.filter_map(|((&root, score), is_forward)| {
+            search.cone(root, is_forward, budget, score)
+        });
+        let share = |cone: &[Net]| cone.iter().map(|net| criticality_of[net.index()]).sum::<f64>();
+        let count = (STARTS / cells.len().max(1)).max(4);
+        let starts =
+            cones.map(|(cone, _)| cone).k_largest_by(count, |a, b| share(a).total_cmp(&share(b)));
         // Everything at once needs the fewest voters, which no small step can see in a loop.
         let starts = [Vec::new(), cells.clone()].into_iter().chain(starts).collect_vec();
         let selections = starts.iter().filter_map(|start| search.clone().grow(start, budget));
@@ -84,6 +96,8 @@ struct Search<'a> {
     protected: Vec<bool>,
     /// For each net, its outputs and the pins of its unprotected readers.
     exposed: Vec<usize>,
+    /// The most that a voter on each net could fail through those.
+    passed: Vec<f64>,
     voter_gates: i64,
     /// How many gates of a voter a fault must hit to pass, on average.
     voter_risk: f64,
@@ -101,7 +115,45 @@ impl<'a> Search<'a> {
         let (voter_gates, risk) = if voter == Voter::Nand { (4, 2.5) } else { (1, 1.0) };
         let (protected, voter_risk) = (vec![false; readers.len()], if sound { 0.0 } else { risk });
         let (shares, voter_shares) = criticality.shares();
-        Self { netlist, shares, voter_shares, readers, protected, exposed, voter_gates, voter_risk }
+        let passed = vec![0.0; readers.len()];
+        let mut search = Self {
+            netlist,
+            shares,
+            voter_shares,
+            readers,
+            protected,
+            exposed,
+            passed,
+            voter_gates,
+            voter_risk,
+        };
+        for net in netlist.nets() {
+            for &input in netlist.fan_in(net) {
+                search.passed[input.index()] += search.through(input, net);
+            }
+        }
+        netlist
+            .outputs()
+            .for_each(|(_, net)| search.passed[net.index()] += search.voter_shares[net.index()]);
+        search
+    }
+
+    /// A fault that reaches a gate matters no more than one in the gate itself.
+    fn through(&self, net: Net, reader: Net) -> f64 {
+        let is_measured = self.netlist.gate(reader).is_some() && !self.netlist.is_sound(reader);
+        self.voter_shares[if is_measured { reader } else { net }.index()]
+    }
+
+    /// The gates of the voter that a net needs, and their share of the failures.
+    fn voter(&self, net: Net) -> (i64, f64) {
+        let index = net.index();
+        match self.protected[index] && self.exposed[index] > 0 {
+            true => (
+                self.voter_gates,
+                self.voter_risk * self.voter_shares[index].min(self.passed[index]),
+            ),
+            false => (0, 0.0),
+        }
     }
 
     /// Takes `start` if it fits, and then the cones that gain most for their cost.
@@ -111,8 +163,9 @@ impl<'a> Search<'a> {
         let left = |added: i64| budget.checked_sub(added as usize);
         let mut queue: BinaryHeap<_> = netlist.nets().map(|net| (u64::MAX, Reverse(net))).collect();
         while let Some((promised, Reverse(root))) = queue.pop() {
-            let ratio = |cost: f64, gain: f64| gain / cost.max(0.5);
-            let Some((cone, ratio)) = self.best_cone(root, left(added)?, ratio) else { continue };
+            let Some((cone, ratio)) = self.best_cone(root, left(added)?, per_cost) else {
+                continue;
+            };
             // Non-negative floats are ordered as their bits are.
             if ratio.to_bits() < promised {
                 queue.push((ratio.to_bits(), Reverse(root)));
@@ -131,18 +184,15 @@ impl<'a> Search<'a> {
     fn take(&mut self, nets: &[Net]) -> (i64, f64) {
         let (mut cost, mut gain) = (0, 0.0);
         for &net in nets {
-            (cost, gain) = (cost + 2, gain + self.shares[net.index()]);
-            let mut voters = Vec::from_iter((self.exposed[net.index()] > 0).then_some((net, 1)));
             self.protected[net.index()] = true;
+            let own = self.voter(net);
+            (cost, gain) = (cost + 2 + own.0, gain + self.shares[net.index()] - own.1);
             for &input in self.netlist.fan_in(net) {
+                let before = self.voter(input);
                 self.exposed[input.index()] -= 1;
-                if self.exposed[input.index()] == 0 && self.protected[input.index()] {
-                    voters.push((input, -1));
-                }
-            }
-            for (net, change) in voters {
-                cost += change * self.voter_gates;
-                gain -= change as f64 * self.voter_risk * self.voter_shares[net.index()];
+                self.passed[input.index()] -= self.through(input, net);
+                let after = self.voter(input);
+                (cost, gain) = (cost + after.0 - before.0, gain + before.1 - after.1);
             }
         }
         (cost, gain)
@@ -151,7 +201,10 @@ impl<'a> Search<'a> {
     fn undo(&mut self, nets: &[Net]) {
         for &net in nets {
             self.protected[net.index()] = false;
-            self.netlist.fan_in(net).iter().for_each(|input| self.exposed[input.index()] += 1);
+            for &input in self.netlist.fan_in(net) {
+                self.exposed[input.index()] += 1;
+                self.passed[input.index()] += self.through(input, net);
+            }
         }
     }
 

@@ -94,7 +94,7 @@ fn c17_is_exact_at_any_gate_error() {
 
 #[test]
 fn parity_trees_follow_the_closed_form_with_and_without_voting() {
-    for (inputs, copies, error) in [(3000, 1, 1e-4), (16, 3, 1e-9), (6, 5, 1e-40), (3, 9, 0.02)] {
+    for (inputs, copies, error) in [(3000, 1, 1e-4), (32, 3, 1e-9), (8, 5, 1e-40), (4, 9, 0.02)] {
         let wrong = -(f64::ln_1p(-2.0 * error) * (inputs - 1) as f64).exp_m1() / 2.0;
         let law = markov_core::laws::Binomial::new(copies as u64, wrong).unwrap();
         let expected = markov_core::laws::CountingLaw::at_least(&law, copies as u64 / 2 + 1);
