@@ -66,6 +66,18 @@ fn rare_faults_cost_no_more_samples_than_common_ones() {
 }
 
 #[test]
+fn the_largest_probability_just_meets_its_target() {
+    let adder = Netlist::adder(6).unwrap();
+    for redundancy in [Redundancy::none(), Redundancy::tmr().with_sound_voters()] {
+        let hardened = adder.harden(&redundancy).unwrap().netlist;
+        let curve = under(&hardened, 0.5).fault_curve(4, &Sampling::new(1, 400_000)).unwrap();
+        let error = curve.largest_probability(1e-40, 0.9999).unwrap().to_f64();
+        let exact = under(&hardened, error).exact().unwrap().down().to_f64();
+        assert!((0.9e-40..=1e-40).contains(&exact), "{exact}");
+    }
+}
+
+#[test]
 fn a_rare_kind_of_fault_is_found_beside_a_common_one_that_is_masked() {
     let toggle = parse("INPUT(e)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(q, e)");
     let tmr = toggle.harden(&Redundancy::tmr().with_voters_at_latches()).unwrap().netlist;
@@ -206,4 +218,23 @@ fn long_work_can_be_cancelled() {
     assert_eq!(experiment.sample_stratified(&many).err(), cancelled);
     assert_eq!(experiment.criticality(&many).err(), cancelled);
     assert_eq!(experiment.exact().err(), cancelled);
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn stored_results_open() {
+    let (gate, eight) = (Netlist::parity_tree(2).unwrap(), Sampling::new(1, 8));
+    let experiment = under(&gate, 0.25);
+    let criticality = r#"{"sites":[{"net":2,"pin":null,"fault":"Inversion","exposure":"0.25",
+        "failures":{"hits":8,"misses":0}}],"nets":3,"gate_exposure":"0.25"}"#;
+    assert_eq!(experiment.criticality(&eight).unwrap(), serde_json::from_str(criticality).unwrap());
+    let curve =
+        r#"{"trials":1,"tolerance":0,"failures":[{"hits":0,"misses":8},{"hits":8,"misses":0}]}"#;
+    assert_eq!(experiment.fault_curve(1, &eight).unwrap(), serde_json::from_str(curve).unwrap());
+    let strata = r#"{"strata":[{"weight":"0.75","counts":{"hits":0,"misses":1},"is_exact":true},
+        {"weight":"0.25","counts":{"hits":8,"misses":0},"is_exact":false}]}"#;
+    assert_eq!(
+        experiment.sample_stratified(&eight).unwrap(),
+        serde_json::from_str(strata).unwrap()
+    );
 }

@@ -43,14 +43,20 @@ pub fn assert_proven(folder: &Path, source: &str, netlist: &Netlist, format: For
         through_yosys(folder, "ours.v", file);
     }
     // Both start from 0 where a latch's value is not given, as in our simulations.
-    let prepare = |file, to| format!("read {file}; strash; zero; write_blif {to}");
+    let prepare = |file, to| {
+        let text = std::fs::read_to_string(folder.join(file)).unwrap_or_default();
+        let cares = if text.contains(".exdc") { "exdc_free; " } else { "" };
+        format!("read {file}; {cares}strash; zero; write_blif {to}")
+    };
     let check = if netlist.latches().is_empty() { "cec" } else { "dsec" };
-    let script = format!(
-        "{}; {}; {check} a.blif b.blif",
-        prepare(source, "a.blif"),
-        prepare(file, "b.blif")
-    );
-    let said = run(folder, "berkeley-abc", "-q", &script);
+    let prepared = format!("{}; {}", prepare(source, "a.blif"), prepare(file, "b.blif"));
+    let prove = |flag| {
+        run(folder, "berkeley-abc", "-q", &format!("{prepared}; {check} {flag} a.blif b.blif"))
+    };
+    // Where a format or Yosys has had to respell a name, the ports match by their order.
+    let said = Some(prove(""))
+        .filter(|said| !said.contains("is different"))
+        .unwrap_or_else(|| prove("-n"));
     assert!(said.contains("Networks are equivalent"), "{netlist:?} as {format:?}: {said}");
 }
 

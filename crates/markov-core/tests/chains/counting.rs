@@ -159,3 +159,13 @@ fn tallies_are_stored_bit_for_bit() {
     let both = (tally, Proportion::new(3, 10).unwrap());
     assert_eq!(serde_json::from_str(&serde_json::to_string(&both).unwrap()).ok(), Some(both));
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn stored_tallies_open() {
+    let stored = r#"{"numerator":{"samples":2,"mean":"2","squared_deviations":"2"},
+        "denominator":{"samples":2,"mean":"3","squared_deviations":"2"},"joint_deviations":"2"}"#;
+    let mut tally = markov_core::RatioTally::default();
+    [(1.0, 2.0), (3.0, 4.0)].into_iter().for_each(|(y, x)| tally.push(y.into(), x.into()));
+    assert_eq!(tally, serde_json::from_str(stored).unwrap());
+}

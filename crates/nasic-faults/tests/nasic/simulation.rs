@@ -230,3 +230,12 @@ fn bad_designs_and_settings_are_refused() {
         (None, Wide::ZERO)
     );
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn stored_chips_open() {
+    let stored = r#"{"working":{"hits":3,"misses":5},"frequencies":[[1.5,3]],
+        "area":{"modules_nm2":140600.0,"voters_nm2":0.0,"relative":2.0}}"#;
+    let chips: Chips = serde_json::from_str(stored).unwrap();
+    assert_close(chips.performance_yield(1.0).unwrap().value, 3.0 / 8.0 * 1.5 / 2.0, 1e-15);
+}

@@ -1,0 +1,69 @@
+//! The programs, run as a user runs them.
+
+use std::collections::HashMap;
+use std::process::{Command, Output};
+
+fn start(program: &str, flags: &str) -> Output {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir("..").args(["run", "--quiet", "--example", program, "--"]);
+    // Build scripts watch these, and would take them for a change.
+    for (name, _) in std::env::vars()
+        .filter(|(name, _)| name.starts_with("CARGO_PKG") || name.starts_with("CARGO_MANIFEST"))
+    {
+        cargo.env_remove(name);
+    }
+    cargo.args(flags.split_whitespace()).output().unwrap()
+}
+
+fn results(program: &str, flags: &str) -> HashMap<String, f64> {
+    let output = start(program, flags);
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let result = |line: &str| {
+        let (name, rest) = line.split_once(": ")?;
+        Some((name.to_owned(), rest.split(' ').next()?.parse().ok()?))
+    };
+    String::from_utf8(output.stdout).unwrap().lines().filter_map(result).collect()
+}
+
+#[test]
+fn the_design_chain_meets_its_target_and_agrees_with_simulation() {
+    let found = results("design", "--fit 10 --cycles 16 --samples 100000");
+    for protection in ["none", "tmr", "interwoven", "selective"] {
+        let of = |name: &str| found[&format!("{name}({protection})")];
+        assert!(of("fit") <= 10.0 && of("fit") > 0.1, "{found:?}");
+        assert!(
+            (of("check_predicted") - of("check_simulated")).abs() < 4.0 * of("check_std_error")
+        );
+        assert!(of("check_std_error") < 0.15 * of("check_predicted"));
+        assert!(protection == "none" || of("supply") < found["supply(none)"] && of("area") > 2.0);
+    }
+}
+
+#[test]
+fn a_netlist_and_a_tile_give_their_closed_forms() {
+    let found = results(
+        "circuit",
+        "examples/tests/xor.bench --gate-error 1e-20 --exact --harden tmr --sound-voters",
+    );
+    assert_eq!([found["gates"], found["unreliability"], found["std_error"]], [4.0, 3e-40, 0.0]);
+    let found = results("nasic", "examples/tests/xor.pla --defect-rate 0.1 --redundancy 1");
+    assert_eq!(found["yield"], 0.531441);
+}
+
+#[test]
+fn bad_input_gets_one_line_and_a_status() {
+    for (program, flags, cause) in [
+        ("circuit", "--gate-error 2", "from 0 to 1"),
+        ("circuit", "--harden nir:4", "odd"),
+        ("nasic", "--scheme (w,x)", "character 4"),
+        ("nasic", "examples/tests/xor.bench", "line 1"),
+        ("design", "examples/tests/xor.bench", "no latches"),
+    ] {
+        let output = start(program, flags);
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(
+            !output.status.success() && said.lines().count() == 1 && said.contains(cause),
+            "{said}"
+        );
+    }
+}
