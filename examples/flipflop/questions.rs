@@ -44,13 +44,13 @@ impl Job<'_> {
             None => MemoryArray::plain(cell_mean, cells)?,
         };
         if let Some(seconds) = asked.scrub {
-            array = array.scrubbed_every(seconds)?;
+            array = array.with_scrub_seconds(seconds)?;
         }
         self.out.number("array_mean", array.mean_seconds(), "s")?;
         self.out.number("array_fit", array.fit(), "FIT")?;
         match asked.mission {
             Some(seconds) => {
-                self.out.number("array_mission_failure", array.failure_probability(seconds)?, "")
+                self.out.number("array_mission_failure", array.failure_within(seconds)?, "")
             }
             None => Ok(()),
         }
@@ -60,9 +60,8 @@ impl Job<'_> {
         Sampling::new(self.flags.common.seed, self.flags.questions.samples)
     }
 
-    fn variation(&self, mut variation: Variation) -> Outcome {
-        variation.sampling = self.sampling();
-        let varied = self.cell.vary_thresholds(&variation)?;
+    fn variation(&self, variation: Variation) -> Outcome {
+        let varied = self.cell.vary_thresholds(&variation, &self.sampling())?;
         self.out.estimate("varied_mission_failure", varied.cell_failure_probability(), "")?;
         self.out.text("varied_effective_samples", varied.effective_samples().round())?;
         self.flags

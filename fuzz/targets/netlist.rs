@@ -12,7 +12,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let ports = |netlist: &Netlist| (netlist.outputs().len(), netlist.latches().len());
     for format in [Format::Bench, Format::Blif, Format::Verilog] {
         if let Some(text) = netlist.to_text(format).ok().filter(|_| netlist.outputs().len() > 0) {
-            assert_eq!(ports(&Netlist::parse("back", &*text).expect(&text)), ports(&netlist), "{text}");
+            assert_eq!(
+                ports(&Netlist::parse("back", &*text).expect(&text)),
+                ports(&netlist),
+                "{text}"
+            );
         }
     }
 });

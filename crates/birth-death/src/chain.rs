@@ -34,8 +34,7 @@ impl BirthDeath {
     /// From the rates of `k → k + 1` and of `k + 1 → k`, for `k` from 0.
     ///
     /// # Errors
-    /// [`Error::Core`] for a rate that is negative or not finite; [`Error::Core`] for
-    /// over 50 million states.
+    /// [`Error::Core`] for a rate that is negative or not finite, or for over 50 million states.
     pub fn new(
         steps: impl IntoIterator<Item = (impl Into<Wide>, impl Into<Wide>)>,
     ) -> Result<Self, Error> {

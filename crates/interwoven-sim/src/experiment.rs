@@ -130,7 +130,7 @@ impl<'a> Experiment<'a> {
     ///
     /// # Errors
     /// [`Error::Core`] for a number that there is not.
-    pub fn observing(self, outputs: impl IntoIterator<Item = usize>) -> Result<Self, Error> {
+    pub fn with_observed(self, outputs: impl IntoIterator<Item = usize>) -> Result<Self, Error> {
         let count = self.netlist.outputs.len() / self.netlist.bundle;
         let check = |n| check_count("the number of an output", n, n < count, "one of the netlist");
         Ok(Self { observed: outputs.into_iter().map(check).collect::<Result<_, _>>()?, ..self })

@@ -48,6 +48,7 @@ mod sampling;
 mod scalar;
 mod sparse;
 mod stratified;
+mod tally;
 pub mod text;
 mod transient;
 mod unbounded;
@@ -75,8 +76,9 @@ pub use progress::{Monitor, Progress, Stage, Tracker};
 pub use proportion::Proportion;
 #[cfg(feature = "mpa")]
 pub use rug;
-pub use sampling::{Block, Estimate, RatioTally, Sampling, Stream, Tally};
+pub use sampling::{Block, Sampling, Stream};
 pub use scalar::{Arithmetic, Scalar};
 pub use stratified::{Stratified, Stratum};
+pub use tally::{Estimate, RatioTally, Tally};
 pub use unbounded::StationaryLaw;
 pub use wide::{ParseWideError, Wide};

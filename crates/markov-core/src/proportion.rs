@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::laws::{Binomial, CountingLaw};
-use crate::sampling::check_level;
+use crate::tally::check_level;
 use crate::{Error, Estimate, Wide};
 
 /// How many of some independent trials were hits.

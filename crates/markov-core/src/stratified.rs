@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::sampling::check_level;
+use crate::tally::check_level;
 use crate::{Error, Estimate, Proportion, Wide};
 
 /// One part of the sample space, and the hits counted in it.

@@ -14,6 +14,7 @@
 //! Work runs in the caller's rayon pool. A seed gives the same result on any number of threads and
 //! any processor. The feature `serde` stores the [`Chips`] of a [share](Sampling::range) of a run.
 
+mod builder;
 mod defects;
 mod delays;
 mod design;
@@ -31,9 +32,10 @@ mod tile;
 mod voter;
 pub mod wisp;
 
+pub use builder::{DesignBuilder, Signal};
 pub use defects::Defects;
 pub use delays::Delays;
-pub use design::{Design, DesignBuilder, Instance, Signal, Source};
+pub use design::{Design, Instance, Source};
 pub use error::Error;
 pub use exact::{Analysis, OutputErrors};
 pub use experiment::{Experiment, Rule};

@@ -26,7 +26,7 @@ const PANELS: u32 = 1024;
 /// // 8 MB of cells that each last 2e9 s (Jannaty et al. 2011).
 /// assert_eq!(format!("{:.1}", MemoryArray::plain(2e9, 1 << 26)?.mean_seconds()), "29.8");
 ///
-/// let scrubbed = MemoryArray::single_error_correcting(2e9, 1 << 20, 72)?.scrubbed_every(1.0)?;
+/// let scrubbed = MemoryArray::single_error_correcting(2e9, 1 << 20, 72)?.with_scrub_seconds(1.0)?;
 /// assert_eq!(format!("{:.3e}", scrubbed.mean_seconds()), "1.492e9");
 /// assert_eq!(format!("{:.0}", scrubbed.fit()), "2412");
 /// # Ok::<(), queue2d_mpa::Error>(())
@@ -81,7 +81,7 @@ impl MemoryArray {
     ///
     /// # Errors
     /// [`Error::Core`] for a period that is not positive, or a memory without correction.
-    pub fn scrubbed_every(self, seconds: f64) -> Result<Self, Error> {
+    pub fn with_scrub_seconds(self, seconds: f64) -> Result<Self, Error> {
         check_positive("the scrub period in seconds", seconds)?;
         if self.word_bits.is_none() {
             return Err(Error::argument(
@@ -118,7 +118,7 @@ impl MemoryArray {
     ///
     /// # Errors
     /// [`Error::Core`] for a time that is negative or not finite.
-    pub fn failure_probability(&self, mission_seconds: f64) -> Result<Wide, Error> {
+    pub fn failure_within(&self, mission_seconds: f64) -> Result<Wide, Error> {
         if mission_seconds != 0.0 {
             check_positive("the mission time in seconds", mission_seconds)?;
         }

@@ -124,7 +124,7 @@ impl<T: Scalar> Band<T> {
     /// The mean time from each corner to the other.
     ///
     /// # Errors
-    /// [`Error::MemoryBudget`], [`Error::Core`] if cancelled or [`Error::Core`].
+    /// [`Error::MemoryBudget`]; [`Error::Core`] if the solver fails or is cancelled.
     pub fn corner_times(&self) -> Result<CornerTimes<T>, Error> {
         corner_times(&self.generator, &self.outline.order()?, &self.options)
             .map_err(|error| self.outline.size.explain(error))
@@ -133,7 +133,7 @@ impl<T: Scalar> Band<T> {
     /// The raw moments of the time to the corner `to` from the other one, up to order `highest`.
     ///
     /// # Errors
-    /// [`Error::MemoryBudget`], [`Error::Core`] if cancelled or [`Error::Core`].
+    /// [`Error::MemoryBudget`]; [`Error::Core`] if the solver fails or is cancelled.
     pub fn time_moments(&self, to: Corner, highest: u32) -> Result<Vec<T::Extended>, Error> {
         let moments =
             Factorization::new_with(&self.generator, &self.outline.order()?, self.options.clone())

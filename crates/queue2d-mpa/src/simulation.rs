@@ -45,7 +45,7 @@ impl GridChain<Wide> {
     ///
     /// # Errors
     /// [`Error::JumpLimit`]; [`Error::CornerOutOfReach`] if a trip could get stuck;
-    /// [`Error::Core`] for no samples; [`Error::Core`] if cancelled.
+    /// [`Error::Core`] for no samples, or if cancelled.
     ///
     /// # Example
     /// ```

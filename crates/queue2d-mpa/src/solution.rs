@@ -61,7 +61,7 @@ impl<T: Scalar> GridChain<T> {
     /// On a grid of side `s`, about `19 s³` multiply-adds and `12 s² log₂ s` stored numbers.
     ///
     /// # Errors
-    /// [`Error::MemoryBudget`], [`Error::Core`] if cancelled or [`Error::Core`].
+    /// [`Error::MemoryBudget`]; [`Error::Core`] if the solver fails or is cancelled.
     ///
     /// # Example
     /// ```
@@ -89,7 +89,7 @@ impl<T: Scalar> GridChain<T> {
     /// proportion to the number of states.
     ///
     /// # Errors
-    /// [`Error::MemoryBudget`], [`Error::Core`] if cancelled or [`Error::Core`].
+    /// [`Error::MemoryBudget`]; [`Error::Core`] if the solver fails or is cancelled.
     ///
     /// # Example
     /// ```
@@ -147,7 +147,7 @@ impl<T: Scalar> Solution<T> {
     /// `k` up to `highest`.
     ///
     /// # Errors
-    /// [`Error::Core`] if cancelled; [`Error::MemoryBudget`] or [`Error::Core`] for an order too high.
+    /// [`Error::MemoryBudget`]; [`Error::Core`] for an order too high, or if cancelled.
     pub fn time_moments(&self, to: Corner, highest: u32) -> Result<Vec<Grid<T::Extended>>, Error> {
         let moments = self.factors.passage_moments(&[self.chain.size.corner(to)], highest);
         let moments = moments.map_err(|error| self.chain.size.explain(error))?;

@@ -74,9 +74,9 @@ fn a_plain_memory_fails_at_its_first_upset() {
     let array = MemoryArray::plain(wide("3.6e412"), 1000).unwrap();
     assert_close(array.mean_seconds(), wide("3.6e409"), 1e-15);
     assert_close(array.fit(), wide("1e-397"), 1e-15);
-    assert_close(array.failure_probability(3600.0).unwrap(), wide("1e-406"), 1e-15);
+    assert_close(array.failure_within(3600.0).unwrap(), wide("1e-406"), 1e-15);
     assert_close(
-        MemoryArray::plain(10.0, 5).unwrap().failure_probability(2.0).unwrap(),
+        MemoryArray::plain(10.0, 5).unwrap().failure_within(2.0).unwrap(),
         1.0 - (-1.0_f64).exp(),
         1e-15,
     );
@@ -111,39 +111,39 @@ fn scrubbing_matches_closed_forms() {
     for period in [0.2, 0.5, 3.0_f64] {
         let array = MemoryArray::single_error_correcting(1.0, 1, 3)
             .unwrap()
-            .scrubbed_every(period)
+            .with_scrub_seconds(period)
             .unwrap();
         let integral = 2.0 / 3.0 * (-3.0 * period).exp_m1() - 1.5 * (-2.0 * period).exp_m1();
         assert_close(array.mean_seconds(), integral / (1.0 - lasts(period)), 1e-13);
         let expected = 1.0 - lasts(period).powi(2) * lasts(period / 2.0);
-        assert_close(array.failure_probability(2.5 * period).unwrap(), expected, 1e-13);
+        assert_close(array.failure_within(2.5 * period).unwrap(), expected, 1e-13);
     }
     // When upsets are rare, a period fails by one of the pairs of cells in one of the words.
     let array = MemoryArray::single_error_correcting(wide("1e200"), 1 << 30, 72)
         .unwrap()
-        .scrubbed_every(10.0)
+        .with_scrub_seconds(10.0)
         .unwrap();
     let per_period = wide("1e-398") * (72.0 * 71.0 / 2.0 * f64::from(1 << 30));
     assert_close(array.mean_seconds(), 10.0 / per_period, 1e-13);
-    assert_close(array.failure_probability(1e8).unwrap(), per_period * 1e7, 1e-13);
+    assert_close(array.failure_within(1e8).unwrap(), per_period * 1e7, 1e-13);
 }
 
 #[test]
 fn odd_memories_get_an_answer_or_an_error() {
     let perfect = MemoryArray::single_error_correcting(f64::INFINITY, 8, 8)
         .unwrap()
-        .scrubbed_every(1.0)
+        .with_scrub_seconds(1.0)
         .unwrap();
     assert_eq!(
-        (perfect.mean_seconds(), perfect.fit(), perfect.failure_probability(5.0)),
+        (perfect.mean_seconds(), perfect.fit(), perfect.failure_within(5.0)),
         (Wide::INFINITY, Wide::ZERO, Ok(Wide::ZERO))
     );
     let hopeless = MemoryArray::single_error_correcting(wide("1e-900"), u64::MAX, u32::MAX)
         .unwrap()
-        .scrubbed_every(1e300)
+        .with_scrub_seconds(1e300)
         .unwrap();
     assert_eq!(
-        (hopeless.failure_probability(1.0), hopeless.failure_probability(0.0)),
+        (hopeless.failure_within(1.0), hopeless.failure_within(0.0)),
         (Ok(Wide::ONE), Ok(Wide::ZERO))
     );
     assert!(hopeless.mean_seconds() > Wide::ZERO);
@@ -152,14 +152,14 @@ fn odd_memories_get_an_answer_or_an_error() {
         MemoryArray::plain(0.0, 1),
         MemoryArray::plain(1.0, 0),
         MemoryArray::single_error_correcting(1.0, 1, 1),
-        MemoryArray::plain(1.0, 1).unwrap().scrubbed_every(1.0),
-        perfect.scrubbed_every(0.0),
+        MemoryArray::plain(1.0, 1).unwrap().with_scrub_seconds(1.0),
+        perfect.with_scrub_seconds(0.0),
     ];
     assert!(refused.iter().all(|outcome| matches!(
         outcome,
         Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
     )));
-    assert!(perfect.failure_probability(-1.0).is_err());
+    assert!(perfect.failure_within(-1.0).is_err());
 }
 
 #[test]
@@ -236,7 +236,7 @@ fn threshold_variation_matches_quadrature_far_in_the_tails() {
     for (sigma, mission) in [(0.004, 1.0), (0.02, 1e-9), (0.03, 1e4)] {
         let mut variation = Variation::new(0.0, mission);
         variation.sigma_volts = [sigma, 0.0, 0.0, sigma];
-        let varied = cell(30).vary_thresholds(&variation).unwrap();
+        let varied = cell(30).vary_thresholds(&variation, &Sampling::new(0, 1000)).unwrap();
         let (estimate, exact) =
             (varied.cell_failure_probability(), by_quadrature(&cell(30), sigma, mission));
         assert!(estimate.interval(0.99).unwrap().contains(&exact), "{estimate:?} against {exact}");
@@ -253,10 +253,9 @@ fn threshold_variation_matches_quadrature_far_in_the_tails() {
 #[test]
 fn threshold_variation_is_seeded_and_exact_without_spread() {
     let run = |threads, sampling| {
-        let mut variation = Variation::new(0.02, 1.0);
-        variation.sampling = sampling;
+        let variation = Variation::new(0.02, 1.0);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| cell(20).vary_thresholds(&variation).unwrap())
+        pool.install(|| cell(20).vary_thresholds(&variation, &sampling).unwrap())
     };
     let whole = run(1, Sampling::new(4, 300));
     assert!(whole == run(3, Sampling::new(4, 300)) && whole != run(3, Sampling::new(5, 300)));
@@ -268,14 +267,15 @@ fn threshold_variation_is_seeded_and_exact_without_spread() {
         1e-14,
     );
 
-    let fixed = cell(50).vary_thresholds(&Variation::new(0.0, 2.0)).unwrap();
+    let fixed =
+        cell(50).vary_thresholds(&Variation::new(0.0, 2.0), &Sampling::new(0, 1000)).unwrap();
     assert_close(fixed.cell_failure_probability().value, 2.0 / 1.580710149289225e23, 1e-11);
     assert!(parts.merge(&fixed).is_err());
     for variation in
         [Variation::new(-0.01, 1.0), Variation::new(f64::NAN, 1.0), Variation::new(0.01, 0.0)]
     {
         assert!(matches!(
-            cell(9).vary_thresholds(&variation),
+            cell(9).vary_thresholds(&variation, &Sampling::new(0, 1000)),
             Err(Error::Core(markov_core::Error::InvalidArgument { .. }))
         ));
     }
@@ -295,7 +295,7 @@ fn design_questions_can_be_cancelled() {
     );
     assert_eq!(cell.lowest_supply(1.0, 0.1..=0.4), Err(Error::Core(markov_core::Error::Cancelled)));
     assert_eq!(
-        cell.vary_thresholds(&Variation::new(0.01, 1.0)),
+        cell.vary_thresholds(&Variation::new(0.01, 1.0), &Sampling::new(0, 1000)),
         Err(Error::Core(markov_core::Error::Cancelled))
     );
 }

@@ -162,7 +162,7 @@ pub fn crossovers(seed: u64) -> Result<[f64; 2], Error> {
     let stage = Netlist::half_adder_chain(1)?;
     let endless = |form: Form, gate_error| {
         let experiment = Experiment::new(&stage, Faults::gate_error(gate_error)?)?;
-        Ok(experiment.cascade(&form.redundancy(seed)?)?.limit()?.up().to_f64())
+        Ok(experiment.cascade(&form.redundancy(seed)?)?.long_run()?.up().to_f64())
     };
     Ok([
         crossover(|form, error| form.reliability(STAGES, error, seed), 1e-3)?,

@@ -31,8 +31,8 @@ impl Experiment<'_> {
     ///
     /// let stage = Netlist::half_adder_chain(1)?;
     /// let experiment = Experiment::new(&stage, Faults::gate_error(1e-12)?)?;
-    /// let plain = experiment.cascade(&Redundancy::none())?.limit()?;
-    /// let voted = experiment.cascade(&Redundancy::tmr().with_voters_at_boundaries())?.limit()?;
+    /// let plain = experiment.cascade(&Redundancy::none())?.long_run()?;
+    /// let voted = experiment.cascade(&Redundancy::tmr().with_voters_at_boundaries())?.long_run()?;
     /// assert_eq!(format!("{:.3}", plain.down()), "7.000e-12");
     /// assert!(voted.down().log10() < -21.0);
     /// # Ok::<(), interwoven_sim::Error>(())
@@ -111,7 +111,7 @@ impl Cascade {
     ///
     /// # Errors
     /// [`Error::Core`] over a budget, or if cancelled.
-    pub fn limit(&self) -> Result<Chance, Error> {
+    pub fn long_run(&self) -> Result<Chance, Error> {
         self.judge(&self.chain.long_run_law()?.value)
     }
 

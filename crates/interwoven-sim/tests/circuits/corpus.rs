@@ -87,7 +87,7 @@ fn corpus_reliabilities_agree() {
         let mut experiment = under(&netlist, error);
         if let Some(name) = row[2].strip_prefix("output_") {
             experiment = experiment
-                .observing(netlist.outputs().position(|o| name.starts_with(o.0)))
+                .with_observed(netlist.outputs().position(|o| name.starts_with(o.0)))
                 .unwrap();
         }
         let sampling = Sampling::new(seed, 10_000_000);

@@ -84,7 +84,7 @@ fn half_adder_counts_are_the_published_ones() {
 fn c17_is_exact_at_any_gate_error() {
     let c17 = parse(C17);
     assert_close(under(&c17, 0.1).exact().unwrap().up(), 0.621144, 1e-14);
-    assert_close(under(&c17, 0.1).observing([1]).unwrap().exact().unwrap().up(), 0.7602, 1e-14);
+    assert_close(under(&c17, 0.1).with_observed([1]).unwrap().exact().unwrap().up(), 0.7602, 1e-14);
     assert_eq!(under(&c17, 0.1).enumerate(1).unwrap().share() * 6.0, 4.9375);
     let rare = Experiment::new(&c17, Faults::gate_error(wide("1e-500")).unwrap()).unwrap();
     assert_close(rare.exact().unwrap().down(), wide("4.9375e-500"), 1e-14);
@@ -128,7 +128,7 @@ fn a_cascade_equals_its_stages_written_out() {
             }
             if error > 0.01 {
                 assert_close(
-                    cascade.limit().unwrap().down(),
+                    cascade.long_run().unwrap().down(),
                     cascade.after(500).unwrap().down(),
                     1e-11,
                 );
@@ -142,7 +142,7 @@ fn a_carry_chain_has_a_closed_limit() {
     // A wrong carry passes with probability 1/2, so it is wrong with `e / (1/2 + e)`.
     let stage = parse("INPUT(c)\nINPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = LUT 0xe8 (a, b, c)");
     for error in [0.1, 1e-200] {
-        let limit = under(&stage, error).cascade(&Redundancy::none()).unwrap().limit().unwrap();
+        let limit = under(&stage, error).cascade(&Redundancy::none()).unwrap().long_run().unwrap();
         assert_close(limit.down(), error / (0.5 + error), 1e-14);
     }
 }

@@ -35,7 +35,7 @@ impl FlipFlop {
     ///
     /// # Errors
     /// [`Error::TargetOutOfReach`] if the highest supply falls short;
-    /// [`Error::Core`], [`Error::AtValue`] or [`Error::Core`] if cancelled.
+    /// [`Error::AtValue`]; [`Error::Core`] for a bad argument, or if cancelled.
     ///
     /// # Example
     /// One FIT for a memory of 2²⁶ cells:

@@ -23,7 +23,7 @@ const TURNS: u64 = 3;
 /// Moves in one line search. Beyond 2 × 40 standard deviations a normal law means nothing.
 const MOST_MOVES: usize = 40;
 
-/// Normal, independent variation of the thresholds, and how to sample it.
+/// Normal, independent variation of the thresholds.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Variation {
@@ -31,14 +31,12 @@ pub struct Variation {
     pub sigma_volts: [f64; 4],
     /// How long each cell must hold its value.
     pub mission_seconds: f64,
-    /// The seed and the cells to solve. Default: seed 0, and 1000 cells.
-    pub sampling: Sampling,
 }
 
 impl Variation {
     /// One standard deviation for all four transistors.
     pub fn new(sigma_volts: f64, mission_seconds: f64) -> Self {
-        Self { sigma_volts: [sigma_volts; 4], mission_seconds, sampling: Sampling::new(0, 1000) }
+        Self { sigma_volts: [sigma_volts; 4], mission_seconds }
     }
 }
 
@@ -64,21 +62,25 @@ impl FlipFlop {
     /// One solve a sample, and about 100 to find where to sample.
     ///
     /// # Errors
-    /// [`Error::Core`], [`Error::Core`] if cancelled, and those of
+    /// [`Error::Core`] for a bad variation or if cancelled, and those of
     /// [`corner_times`](Self::corner_times), as when a shift leaves a table's range.
     ///
     /// # Example
     /// ```
-    /// use queue2d_mpa::{FlipFlop, Node, Variation};
+    /// use queue2d_mpa::{FlipFlop, Node, Sampling, Variation};
     ///
     /// let (cell, ten_years) = (FlipFlop::new(0.3, Node::electrons(40)), 3.15e8);
-    /// let varied = cell.vary_thresholds(&Variation::new(0.02, ten_years))?;
+    /// let varied = cell.vary_thresholds(&Variation::new(0.02, ten_years), &Sampling::new(0, 1000))?;
     /// let nominal = ten_years / cell.corner_times()?.to_sink;
     /// assert!(varied.cell_failure_probability().value > nominal * 100.0);
     /// println!("{:.2e} FIT in 1024 cells", varied.fit(1024).value);
     /// # Ok::<(), queue2d_mpa::Error>(())
     /// ```
-    pub fn vary_thresholds(&self, variation: &Variation) -> Result<VariedCells, Error> {
+    pub fn vary_thresholds(
+        &self,
+        variation: &Variation,
+        sampling: &Sampling,
+    ) -> Result<VariedCells, Error> {
         check_positive("the mission time in seconds", variation.mission_seconds)?;
         if let Some(&sigma) =
             variation.sigma_volts.iter().find(|sigma| !(0.0..f64::INFINITY).contains(*sigma))
@@ -105,7 +107,7 @@ impl FlipFlop {
             Ok::<_, Error>(weight * (origin + sink) / 2.0)
         };
         let mut failures = Tally::default();
-        variation.sampling.run(&self.options.monitor, self.solves_at_once()?, draw, |sample| {
+        sampling.run(&self.options.monitor, self.solves_at_once()?, draw, |sample| {
             failures.push(sample)
         })?;
         Ok(VariedCells { failures, mission_seconds: variation.mission_seconds })

@@ -210,7 +210,7 @@ impl FlipFlop {
     /// Builds the chain. Its rates may lie far outside the range of `f64`.
     ///
     /// # Errors
-    /// [`Error::Core`], [`Error::Transistor`], [`Error::MemoryBudget`] or
+    /// [`Error::Core`] for a bad value; [`Error::Transistor`], [`Error::MemoryBudget`] or
     /// [`Error::RateOutOfRange`].
     pub fn chain(&self) -> Result<GridChain, Error> {
         let size = self.size()?;
