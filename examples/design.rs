@@ -14,7 +14,7 @@ use interwoven_sim::{
 use markov_core::{FailureRate, Options, Sampling, Wide};
 use nanorel_examples::plot::panels;
 use nanorel_examples::{Common, Outcome, ProgressBar, Results, TransistorFlags, positive};
-use queue2d_mpa::{BOLTZMANN, Corner, FlipFlop, Node};
+use queue2d_mpa::{BOLTZMANN, Corner, FlipFlop, LowestSupply, Node};
 
 /// The lowest supply at which each protection of a sequential netlist meets a FIT target
 #[derive(Debug, Parser)]
@@ -35,7 +35,7 @@ struct Flags {
     #[arg(long, value_name = "C", default_value_t = 5e-17, value_parser = positive)]
     farads: f64,
     /// Highest supply to consider, in volts
-    #[arg(long, value_name = "V", default_value_t = 0.4)]
+    #[arg(long, value_name = "V", default_value_t = 0.4, value_parser = positive)]
     vdd_max: f64,
     /// Gates and latches that selective protection may add [default: enough for every latch]
     #[arg(long, value_name = "N")]
@@ -88,7 +88,7 @@ fn main() -> ExitCode {
             // From the system's target back to the cell's.
             let per_cycle = curve.largest_probability(per_run, LEVEL)?.min(0.5.into());
             let allowed = FailureRate::from_probability(per_cycle, flags.clock.recip())?;
-            let found = cell.lowest_supply(allowed.mean_seconds(), LOWEST_VOLTS..=flags.vdd_max)?;
+            let found = lowest_supply(&cell, allowed, flags.vdd_max)?;
 
             let area = netlist.cost().gates as f64 + LATCH_GATES * netlist.latches().len() as f64;
             let energy = area * found.supply_volts.powi(2);
@@ -111,6 +111,18 @@ fn main() -> ExitCode {
         check(&cell, &all, &flags, &results)?;
         flags.common.plots.as_deref().map_or(Ok(()), |folder| draw(folder, &cell, &all, &flags))
     })
+}
+
+/// Raises the ceiling step by step, since a solve at a high supply has the most electrons.
+fn lowest_supply(cell: &FlipFlop, allowed: FailureRate, highest: f64) -> Outcome<LowestSupply> {
+    let mut low = LOWEST_VOLTS;
+    loop {
+        let high = (1.5 * low).min(highest);
+        match cell.lowest_supply(allowed.mean_seconds(), low..=high) {
+            Err(queue2d_mpa::Error::TargetOutOfReach { .. }) if high < highest => low = high,
+            found => return Ok(found?),
+        }
+    }
 }
 
 /// Compares the chain with plain simulation of the cell and of the netlist, where both see failures.

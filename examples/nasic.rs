@@ -27,7 +27,7 @@ struct Flags {
     /// A scheme such as "(3w,2w)FTV0^2/5"; repeatable [default: the paper's, for WISP-0]
     #[arg(long, value_name = "SCHEME")]
     scheme: Vec<Scheme>,
-    /// Defect maps to draw [default: 1000, or 100000 for one tile]
+    /// Defect maps to draw [default: 1000, or up to 100000 for one tile]
     #[arg(long, value_name = "N")]
     samples: Option<u64>,
     /// Judge the AND of an output's wires, instead of each
@@ -98,9 +98,11 @@ fn one_tile(
     results.number("approximate_signal_error", analysis.approximate_reliability()?.down(), "")?;
     match analysis.with_options(options.with_work_budget(EXACT_WORK))?.exact_yield() {
         Err(Error::TooLarge { .. }) => {
+            let steps = Design::from(tile.clone()).test()?.len() as u64;
+            let samples = (100_000_000 / steps).clamp(1000, 100_000);
             let chips = experiment
                 .with_scheme(&Scheme::structural(ways)?)
-                .sample(&flags.sampling(100_000))?;
+                .sample(&flags.sampling(samples))?;
             results.estimate("yield", chips.working().estimate(), "")?;
             let interval = chips.working().interval(0.95)?;
             results.number("yield_low95", *interval.start(), "")?;

@@ -263,6 +263,8 @@ impl Redundancy {
     }
 
     fn cascade(&self, source: &Netlist, order: usize) -> Result<Hardened, Error> {
+        // The last level would refuse only after the others have filled the memory.
+        Workshop::new(self, source, 3_usize.pow(order as u32))?;
         let level = |level: usize| Self {
             outputs: if level == order { self.outputs } else { Outputs::Voted },
             voter: self.voter,

@@ -99,6 +99,8 @@ fn the_builder_and_the_transforms_check_their_arguments() {
         Err(Error::Incompatible(_))
     ));
     assert!(matches!(c17.harden(&Redundancy::selective([a])), Err(Error::WrongNet { .. })));
+    let ten_deep = Redundancy::cascaded_tmr(10).unwrap();
+    assert_eq!(Netlist::multiplier(16).unwrap().harden(&ten_deep), Err(Error::TooLarge));
     assert_eq!(Netlist::multiplier(usize::MAX), Err(Error::TooLarge));
 }
 
