@@ -2,15 +2,16 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::Lanes;
 use super::hits::{Hits, Window};
+use super::{Lanes, Simulator};
 use crate::Experiment;
 use crate::program::{Code, Op, Program};
 
 /// The registers and buffers of one thread.
-pub(crate) struct Machine<'a> {
+pub(super) struct Machine<'a> {
     experiment: &'a Experiment<'a>,
     program: &'a Program,
+    sound: &'a Program,
     level: Level,
     sources: Vec<Lanes>,
     registers: Vec<Lanes>,
@@ -25,19 +26,22 @@ pub(crate) struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     /// The memory that one takes.
-    pub fn bytes(program: &Program) -> u64 {
+    pub fn bytes(program: &Program, sound: &Program) -> u64 {
         let Program { inputs, outputs, latches, registers, .. } = program;
-        ((inputs + 2 * outputs + 3 * latches + registers) * size_of::<Lanes>()) as u64
+        ((inputs + 2 * outputs + 3 * latches + registers.max(&sound.registers))
+            * size_of::<Lanes>()) as u64
     }
 
-    pub fn new(experiment: &'a Experiment<'a>, program: &'a Program) -> Self {
+    pub fn new(simulator: &'a Simulator<'a>) -> Self {
+        let Simulator { experiment, program, sound, .. } = simulator;
         let sinks = vec![Lanes::NONE; program.outputs + program.latches];
         Self {
             experiment,
             program,
+            sound,
             level: Level::new(),
             sources: vec![Lanes::NONE; program.inputs + program.latches],
-            registers: vec![Lanes::NONE; program.registers],
+            registers: vec![Lanes::NONE; program.registers.max(sound.registers)],
             golden: sinks.clone(),
             faulty: sinks,
             wrong: vec![Lanes::NONE; experiment.fatal_wires()],
@@ -47,7 +51,7 @@ impl<'a> Machine<'a> {
 
     /// Runs one cycle without faults, on the inputs that `fill` gives, and returns the outputs.
     pub fn step(&mut self, cycle: usize, fill: impl FnOnce(&mut [Lanes])) -> &[Lanes] {
-        let Self { program, level, .. } = *self;
+        let Self { sound: program, level, .. } = *self;
         fill(&mut self.sources[..program.inputs]);
         load_state(self.experiment, cycle, &self.golden[program.outputs..], &mut self.sources);
         let Self { sources, registers, golden, .. } = self;

@@ -91,7 +91,7 @@ impl Netlist {
         let experiment = Experiment::new(self, Faults::none())?.with_cycles(cycles)?;
         let experiment = experiment.with_inputs(Inputs::Given(patterns.to_vec()))?;
         let simulator = Simulator::new(&experiment)?;
-        let mut machine = Machine::new(&experiment, &simulator.program);
+        let mut machine = Machine::new(&simulator);
         let mut responses = vec![Vec::new(); patterns.len()];
         for (patterns, responses) in patterns.chunks(LANES).zip(responses.chunks_mut(LANES)) {
             let mut patterns = Patterns::Chosen(patterns.iter().map(Vec::as_slice).collect());
@@ -110,15 +110,17 @@ impl Netlist {
 struct Simulator<'a> {
     experiment: &'a Experiment<'a>,
     program: Program,
+    /// The same function, for the run without faults.
+    sound: Program,
     input_coins: Vec<Coin>,
 }
 
 impl<'a> Simulator<'a> {
     fn new(experiment: &'a Experiment<'a>) -> Result<Self, Error> {
         let program = Program::compile(experiment, Order::Everything);
-        let threads = rayon::current_num_threads() as u64;
-        experiment.options.check_memory(threads * Machine::bytes(&program))?;
-        Ok(Self { experiment, program, input_coins: experiment.input_coins()? })
+        let (sound, threads) = (program.simplified(), rayon::current_num_threads() as u64);
+        experiment.options.check_memory(threads * Machine::bytes(&program, &sound))?;
+        Ok(Self { experiment, program, sound, input_coins: experiment.input_coins()? })
     }
 
     fn sample(&self, sampling: &Sampling, in_turn: bool) -> Result<Proportion, Error> {
@@ -151,7 +153,7 @@ impl<'a> Simulator<'a> {
         let threads = sampling.run_blocks(
             &self.experiment.options.monitor,
             LANES,
-            || (Machine::new(self.experiment, &self.program), vec![0; counters]),
+            || (Machine::new(self), vec![0; counters]),
             |(machine, counts), block| draw(machine, block, counts),
         )?;
         Ok((0..counters).map(|k| threads.iter().map(|(_, counts)| counts[k]).sum()).collect())

@@ -1,5 +1,7 @@
 //! A netlist as straight-line code on few registers, with the places where faults strike.
 
+mod simplify;
+
 use std::ops::Not;
 
 use itertools::Itertools;
@@ -143,10 +145,22 @@ fn allocate(ops: &mut [Op]) -> usize {
 }
 
 /// The result of an operation, or its complement.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Literal {
     value: u32,
     is_inverted: bool,
+}
+
+impl Literal {
+    /// The operation for the AND of both, and its operands in order.
+    fn and(self, other: Self) -> (Code, Self, Self) {
+        match (self.is_inverted, other.is_inverted) {
+            (false, false) => (Code::And, self, other),
+            (false, true) => (Code::AndNot, self, other),
+            (true, false) => (Code::AndNot, other, self),
+            (true, true) => (Code::Nor, self, other),
+        }
+    }
 }
 
 impl From<u32> for Literal {
@@ -261,12 +275,7 @@ impl Compiler<'_> {
 
     fn all(&mut self, literals: impl Iterator<Item = Literal>) -> Literal {
         let both = |a: Literal, b: Literal| {
-            let (code, a, b) = match (a.is_inverted, b.is_inverted) {
-                (false, false) => (Code::And, a, b),
-                (false, true) => (Code::AndNot, a, b),
-                (true, false) => (Code::AndNot, b, a),
-                (true, true) => (Code::Nor, a, b),
-            };
+            let (code, a, b) = a.and(b);
             self.emit(code, &[a.value, b.value]).into()
         };
         literals.reduce(both).unwrap_or_else(|| self.constant(true).into())

@@ -1,0 +1,95 @@
+//! The same function in fewer operations, for the run without faults.
+//!
+//! Buffers and inverters fold into their readers, and equal operations are done once. That also
+//! takes a hardened circuit back to a single copy.
+
+use foldhash::HashMap;
+
+use super::{Code, Literal, Op, Program, allocate};
+
+impl Program {
+    /// It has no sites.
+    pub fn simplified(&self) -> Self {
+        let (mut graph, mut held) = (Graph::default(), vec![Literal::from(0); self.registers]);
+        for op in &self.ops {
+            let operand = |index: usize| held[op.from[index] as usize];
+            let result = match op.code {
+                Code::Store => {
+                    let from = [graph.plain(operand(0)); 3];
+                    graph.ops.push(Op { from, ..*op });
+                    continue;
+                }
+                Code::Load | Code::Zero => graph.find(op.code, false, op.from).into(),
+                Code::Copy => operand(0),
+                Code::And => graph.and(operand(0), operand(1)),
+                Code::AndNot => graph.and(operand(0), !operand(1)),
+                Code::Nor => graph.and(!operand(0), !operand(1)),
+                Code::Xor => graph.xor(operand(0), operand(1)),
+                Code::Majority => graph.majority([0, 1, 2].map(operand)),
+            };
+            held[op.to as usize] = if op.inverts { !result } else { result };
+        }
+        let mut ops = graph.needed();
+        Self { registers: allocate(&mut ops), ops, sites: Vec::new(), ..*self }
+    }
+}
+
+/// Operations whose operands are the numbers of earlier ones.
+#[derive(Default)]
+struct Graph {
+    ops: Vec<Op>,
+    known: HashMap<(u8, [u32; 3]), u32>,
+}
+
+impl Graph {
+    fn find(&mut self, code: Code, inverts: bool, from: [u32; 3]) -> u32 {
+        *self.known.entry((code as u8, from)).or_insert_with(|| {
+            self.ops.push(Op { code, inverts, to: 0, from });
+            self.ops.len() as u32 - 1
+        })
+    }
+
+    /// The only copies are those that invert.
+    fn plain(&mut self, Literal { value, is_inverted }: Literal) -> u32 {
+        if is_inverted { self.find(Code::Copy, true, [value, 0, 0]) } else { value }
+    }
+
+    fn and(&mut self, a: Literal, b: Literal) -> Literal {
+        let (code, a, b) = a.min(b).and(a.max(b));
+        if a == b { a } else { self.find(code, false, [a.value, b.value, 0]).into() }
+    }
+
+    fn xor(&mut self, a: Literal, b: Literal) -> Literal {
+        let value = self.find(Code::Xor, false, [a.value.min(b.value), a.value.max(b.value), 0]);
+        Literal { value, is_inverted: a.is_inverted != b.is_inverted }
+    }
+
+    fn majority(&mut self, mut inputs: [Literal; 3]) -> Literal {
+        inputs.sort_unstable();
+        if inputs[0] == inputs[1] || inputs[1] == inputs[2] {
+            return inputs[1];
+        }
+        let from = inputs.map(|input| self.plain(input));
+        self.find(Code::Majority, false, from).into()
+    }
+
+    /// Those that a sink depends on, renumbered.
+    fn needed(self) -> Vec<Op> {
+        let mut is_needed = vec![false; self.ops.len()];
+        for (index, op) in self.ops.iter().enumerate().rev() {
+            is_needed[index] |= op.code == Code::Store;
+            if is_needed[index] {
+                op.from[..op.arity()].iter().for_each(|&value| is_needed[value as usize] = true);
+            }
+        }
+        let (mut kept, mut numbers) = (Vec::new(), Vec::with_capacity(self.ops.len()));
+        for (mut op, is_needed) in self.ops.into_iter().zip(is_needed) {
+            numbers.push(kept.len() as u32);
+            let arity = op.arity();
+            op.from[..arity].iter_mut().for_each(|value| *value = numbers[*value as usize]);
+            op.from[arity.max(1)..].fill(0);
+            kept.extend(is_needed.then_some(op));
+        }
+        kept
+    }
+}
