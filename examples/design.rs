@@ -185,6 +185,12 @@ fn draw(folder: &std::path::Path, cell: &FlipFlop, all: &[Protected], flags: &Fl
             .filter(|pair| pair.1 >= floor)
             .for_each(|(curve, fit)| curve.1.push((1e3 * volts, fit)));
     }
+    // Curves that coincide share a name, or they would hide each other.
+    curves.dedup_by(|later, first| {
+        let is_same = later.1 == first.1;
+        first.0.extend(is_same.then(|| format!(", {}", later.0)));
+        is_same
+    });
     curves.push(("target".into(), target));
     panels(
         folder,
