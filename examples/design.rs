@@ -14,7 +14,7 @@ use interwoven_sim::{
 use markov_core::{FailureRate, Options, Sampling, Wide};
 use nanorel_examples::plot::panels;
 use nanorel_examples::{Common, Outcome, ProgressBar, Results, TransistorFlags, positive};
-use queue2d_mpa::{BOLTZMANN, Corner, FlipFlop, LowestSupply, Node};
+use queue2d_mpa::{Corner, FlipFlop, LowestSupply, Node, Rates};
 
 /// The lowest supply at which each protection of a sequential netlist meets a FIT target
 #[derive(Debug, Parser)]
@@ -54,8 +54,11 @@ const LOWEST_VOLTS: f64 = 0.04;
 const LEVEL: f64 = 0.95;
 /// The area of a latch, in gates.
 const LATCH_GATES: f64 = 6.0;
+/// The check starts from this supply, and lowers it until a round trip takes at most so many jumps.
+const CHECK_VOLTS: f64 = 0.07;
+const CHECK_JUMPS: f64 = 5e4;
 /// The most upsets in one run that are sampled. More count as a failure.
-const UPSETS: usize = 8;
+const UPSETS: usize = 10;
 
 struct Protected {
     name: &'static str,
@@ -127,11 +130,18 @@ fn lowest_supply(cell: &FlipFlop, allowed: FailureRate, highest: f64) -> Outcome
 
 /// Compares the chain with plain simulation of the cell and of the netlist, where both see failures.
 fn check(cell: &FlipFlop, all: &[Protected], flags: &Flags, results: &Results) -> Outcome {
-    // A cell's barrier grows with C V² / kT, and at 50 an upset still takes few enough jumps.
-    let volts = (50.0 * BOLTZMANN * cell.kelvin() / flags.farads).sqrt().min(0.07);
-    let chain = cell.clone().with_supply_volts(volts).chain()?;
-    let (solved, walked) =
-        (chain.corner_times()?, chain.simulate(&Sampling::new(flags.common.seed, 10_000))?);
+    let mut volts = CHECK_VOLTS;
+    let (chain, solved) = loop {
+        let chain = cell.clone().with_supply_volts(volts).chain()?;
+        let (times, rates) = (chain.corner_times()?, chain.rates());
+        let total = |rates: &Rates<Wide>| rates.up + rates.down + rates.left + rates.right;
+        let fastest = rates.values().iter().map(total).fold(Wide::ZERO, Wide::max);
+        if (times.to_sink + times.to_origin) * fastest <= CHECK_JUMPS.into() || chain.rows() <= 3 {
+            break (chain, times);
+        }
+        volts *= 0.8;
+    };
+    let walked = chain.simulate(&Sampling::new(flags.common.seed, 10_000))?;
     let weaker = if solved.to_sink <= solved.to_origin { Corner::Sink } else { Corner::Origin };
     let walked = walked.mean_time(weaker);
     // The clock is set so that a plain run sees half an upset.
@@ -142,7 +152,8 @@ fn check(cell: &FlipFlop, all: &[Protected], flags: &Flags, results: &Results) -
         let predicted = curve
             .unreliability(solved.upset_rate()?.probability_within(period)?, Weights::Binomial)?;
         let seen = FailureRate::from_mean_seconds(walked.value)?.probability_within(period)?;
-        let sampling = Sampling::new(flags.common.seed.wrapping_add(1), flags.samples);
+        let sampling =
+            Sampling::new(flags.common.seed.wrapping_add(1), flags.samples.saturating_mul(5));
         let simulated = flags.upsets(netlist, seen)?.sample(&sampling)?.estimate();
         let predicted = predicted.estimate();
         // A failure takes two upsets at most, so the cell's error counts twice at most.
@@ -231,11 +242,15 @@ impl Flags {
         Ok(upsets.probability_within(self.clock.recip())?)
     }
 
-    /// From the cell's rate forward to the system's.
+    /// From the cell's rate forward to the system's, at the upper end of its interval.
     fn system_fit(&self, curve: &FaultCurve, upsets: FailureRate) -> Outcome<Wide> {
-        let per_run =
-            curve.unreliability(self.latch_error(upsets)?, Weights::Binomial)?.estimate().value;
-        Ok(FailureRate::from_probability(per_run, self.cycles as f64 / self.clock)?.fit())
+        let per_run = curve.unreliability(self.latch_error(upsets)?, Weights::Binomial)?;
+        match *per_run.interval(LEVEL)?.end() {
+            certain if certain == Wide::ONE => Ok(Wide::INFINITY),
+            bound => {
+                Ok(FailureRate::from_probability(bound, self.cycles as f64 / self.clock)?.fit())
+            }
+        }
     }
 
     fn sampling(&self) -> Sampling {

@@ -145,7 +145,7 @@ fn compare_schemes(experiment: &Experiment<'_>, flags: &Flags, results: &Results
     let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
     let heading = format!("{:width$}", "scheme");
     results.row(&[
-        &heading,
+        heading.as_str(),
         "yield",
         "yield_low95",
         "yield_high95",

@@ -109,7 +109,8 @@ impl FaultCurve {
 
     /// `Σ F_m P(m)` for this probability of a fault. Its complement is the paper's `R`.
     ///
-    /// More faults than the curve covers are a stratum without samples, so they widen the interval.
+    /// More faults than the curve covers are a stratum without samples. The estimate leaves them
+    /// out, and their whole probability goes into its error and its interval.
     ///
     /// # Errors
     /// [`Error::Core`] unless it is a probability.
