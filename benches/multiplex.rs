@@ -2,7 +2,7 @@
 
 #![allow(missing_docs, reason = "a benchmark has no API")]
 
-use std::time::Duration;
+mod brief;
 
 use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use multiplex_dtmc::{BundleLaw, Error, Gate, Input, Pairing, Unit};
@@ -32,10 +32,7 @@ fn laws(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(500))
-        .measurement_time(Duration::from_secs(2));
+    config = brief::criterion();
     targets = laws
 }
 criterion_main!(benches);

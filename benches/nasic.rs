@@ -2,10 +2,9 @@
 
 #![allow(missing_docs, reason = "a benchmark has no API")]
 
+mod brief;
 #[path = "../crates/nasic-faults/tests/nasic/plain.rs"]
 mod plain;
-
-use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use nasic_faults::{Defects, Delays, Experiment, Rule, Sampling, Scheme, wisp};
@@ -42,10 +41,7 @@ fn chips(criterion: &mut Criterion) {
 
 criterion_group! {
     name = benches;
-    config = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(500))
-        .measurement_time(Duration::from_secs(2));
+    config = brief::criterion();
     targets = chips
 }
 criterion_main!(benches);

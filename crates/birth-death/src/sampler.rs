@@ -54,9 +54,8 @@ struct Model<'a> {
 
 impl<'a> Model<'a> {
     fn new(reduced: &'a Reduced, chances: &[Chance]) -> Self {
-        let rate = |part: Option<usize>| match part.map_or(Chance::UP, |part| chances[part]) {
-            chance if chance.up() < chance.down() => -(-chance.up()).ln_1p().to_f64(),
-            chance => -chance.down().ln(),
+        let rate = |part: Option<usize>| {
+            -part.map_or(Chance::UP, |part| chances[part]).complement().ln_up().to_f64()
         };
         let parts =
             reduced.edges.iter().map(|edge| Some(edge.2)).chain(reduced.nodes.iter().copied());

@@ -47,13 +47,7 @@ impl Timing {
                     loads[rail] = width * width * readers;
                 }
             }
-            let mut fan_ins = vec![0; loads.len()];
-            stage
-                .tile
-                .terms()
-                .iter()
-                .flat_map(|term| term.outputs())
-                .for_each(|rail| fan_ins[rail.index()] += 1);
+            let fan_ins = stage.tile.fan_ins();
             let mut modules = Vec::new();
             for &ways in stage.scheme.modules() {
                 let (terms, mut rails) = (clock.terms(stage.tile, ways)?, vec![0.0; loads.len()]);

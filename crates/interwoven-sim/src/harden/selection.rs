@@ -163,7 +163,7 @@ impl<'a> Search<'a> {
         let left = |added: i64| budget.checked_sub(added as usize);
         let mut queue: BinaryHeap<_> = netlist.nets().map(|net| (u64::MAX, Reverse(net))).collect();
         while let Some((promised, Reverse(root))) = queue.pop() {
-            let Some((cone, ratio)) = self.best_cone(root, left(added)?, per_cost) else {
+            let Some((cone, ratio)) = self.best_cone(root, left(added)?) else {
                 continue;
             };
             // Non-negative floats are ordered as their bits are.
@@ -208,9 +208,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The better of the cones that grow back and forward from `root`, and its score.
-    fn best_cone(&mut self, root: Net, budget: usize, score: Score) -> Option<(Vec<Net>, f64)> {
-        let cones = [true, false].map(|is_forward| self.cone(root, is_forward, budget, score));
+    /// The better of the cones that grow back and forward from `root`, and its gain for its cost.
+    fn best_cone(&mut self, root: Net, budget: usize) -> Option<(Vec<Net>, f64)> {
+        let cones = [true, false].map(|is_forward| self.cone(root, is_forward, budget, per_cost));
         cones.into_iter().flatten().max_by(|a, b| a.1.total_cmp(&b.1))
     }
 

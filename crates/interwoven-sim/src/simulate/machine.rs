@@ -69,7 +69,7 @@ impl<'a> Machine<'a> {
                     remaining[index] = hits[index].clone();
                 }
             }
-            failed = failed.zip(&self.step_with_faults(cycle, &mut remaining), |a, b| a | b);
+            failed = failed | self.step_with_faults(cycle, &mut remaining);
         }
         failed
     }
@@ -126,17 +126,16 @@ impl<'a> Machine<'a> {
         let (outputs, bundle) = (self.program.outputs, self.experiment.netlist.bundle);
         let (mut failed, fatal) = (Lanes::NONE, self.wrong.len());
         for wire in 0..outputs {
-            let mut differs = self.golden[wire].zip(&self.faulty[wire], |a, b| a ^ b);
+            let mut differs = self.golden[wire] ^ self.faulty[wire];
             if fatal > 1 {
                 if wire % bundle == 0 {
                     self.wrong.fill(Lanes::NONE);
                 }
                 for wrong in &mut self.wrong[..fatal - 1] {
-                    (*wrong, differs) =
-                        (wrong.zip(&differs, |a, b| a | b), wrong.zip(&differs, |a, b| a & b));
+                    (*wrong, differs) = (*wrong | differs, *wrong & differs);
                 }
             }
-            failed = failed.zip(&differs, |a, b| a | b);
+            failed = failed | differs;
         }
         failed
     }

@@ -33,12 +33,11 @@ pub(super) fn exact_yield(analysis: &Analysis<'_>, meter: Meter<'_>) -> Result<C
     let words = (1_usize << tile.inputs().len()).div_ceil(64);
     let right = vec![vec![0; words]; 2 * tile.outputs().len()];
     let mut sweep = Sweep { analysis, meter, words, right, open: Vec::new(), failed: Wide::ZERO };
-    let mut missing = vec![0; sweep.right.len()];
+    let mut missing = tile.fan_ins();
     for term in tile.terms() {
         let cube = sweep.truth_table(&term.literals);
         for rail in &term.outputs {
             include(&mut sweep.right[rail.index()], &cube);
-            missing[rail.index()] += 1;
         }
     }
     let mut states = States::from_iter([(Vec::new(), Wide::ONE)]);

@@ -183,8 +183,7 @@ impl<'a> Plane<'a> {
 
     fn draw_open_wires(&mut self, defects: &Defects, stream: &mut Stream) -> Result<(), Error> {
         let (ways, terms) = (self.ways, self.tile.terms());
-        let mut fan_ins = vec![0; 2 * self.tile.outputs().len()];
-        terms.iter().flat_map(Term::outputs).for_each(|rail| fan_ins[rail.index()] += 1);
+        let fan_ins = self.tile.fan_ins();
         let literals = terms.iter().map(|term| term.literals.len()).collect();
         for (wires, fan_ins) in
             [(&mut self.open_terms, literals), (&mut self.open_outputs, fan_ins)]

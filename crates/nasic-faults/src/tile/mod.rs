@@ -248,6 +248,13 @@ impl Tile {
         is_read.iter().positions(|&is_read| is_read).map(|index| Rail(index as u32)).collect()
     }
 
+    /// The number of terms of each output rail, by its index.
+    pub(crate) fn fan_ins(&self) -> Vec<usize> {
+        let mut fan_ins = vec![0; 2 * self.outputs.len()];
+        self.terms.iter().flat_map(Term::outputs).for_each(|rail| fan_ins[rail.index()] += 1);
+        fan_ins
+    }
+
     /// The terms of one output rail.
     pub(crate) fn terms_of(&self, rail: Rail) -> impl Iterator<Item = &Term> {
         self.terms.iter().filter(move |term| term.outputs.binary_search(&rail).is_ok())
