@@ -104,7 +104,6 @@ impl Flags {
         let cost = netlist.cost();
         let mut design = Design::new(netlist, cell)?
             .with_workload(workload)
-            .with_library(library)
             .with_clock_hertz(self.clock)?
             .with_supply_range(LOWEST_VOLTS..=self.vdd_max)
             .with_seed(self.common.seed);

@@ -2,14 +2,15 @@
 
 mod campaign;
 mod found;
+mod hardening;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{ArgGroup, Parser};
+use clap::Parser;
 use interwoven_sim::{
     Chance, Driver, Error, Experiment, Fault, Faults, Format, Gate, Netlist, Options, Place,
-    Redundancy, Sampling, Voter, Weave, Workload,
+    Sampling, Workload,
 };
 use markov_core::files::merge_shards;
 use nanorel_examples::papers::han;
@@ -18,16 +19,19 @@ use nanorel_examples::{
 };
 
 use crate::found::{Found, Measure};
+use crate::hardening::{HardeningFlags, Plain};
+
+const GATE_ERROR: f64 = 1e-3;
 
 /// Hardens a netlist and measures what that gained (Han et al. 2005)
 #[derive(Debug, Parser)]
-#[command(name = "circuit", allow_negative_numbers = true, group(ArgGroup::new("hardening")))]
+#[command(name = "circuit", allow_negative_numbers = true)]
 struct Flags {
     /// A .bench, BLIF, Verilog, AIGER or Yosys JSON file [default: an 8 x 8 multiplier]
     file: Option<PathBuf>,
-    /// Probability that a gate's output is inverted, in each cycle
-    #[arg(long, value_name = "E", default_value = "1e-3", value_parser = probability)]
-    gate_error: Chance,
+    /// Probability that a gate's output is inverted, in each cycle [default: 1e-3]
+    #[arg(long, value_name = "E", value_parser = probability)]
+    gate_error: Option<Chance>,
     /// The same for a latch
     #[arg(long, value_name = "E", value_parser = probability)]
     latch_error: Option<Chance>,
@@ -46,21 +50,6 @@ struct Flags {
     /// Compute exactly, if the circuit is small or narrow
     #[arg(long, conflicts_with_all = ["samples", "rare", "shard"])]
     exact: bool,
-    /// tmr, quadded, nmr:COPIES, nir:COPIES, cascaded:ORDER, or selective:GATES to add at most
-    #[arg(long, value_name = "SCHEME", group = "hardening")]
-    harden: Option<String>,
-    /// Exempt the voters from faults
-    #[arg(long, requires = "hardening")]
-    sound_voters: bool,
-    /// Build the voters from NAND gates
-    #[arg(long, requires = "hardening")]
-    nand_voters: bool,
-    /// Also vote after each latch
-    #[arg(long, requires = "hardening")]
-    vote_at_latches: bool,
-    /// Also vote after every so many levels
-    #[arg(long, value_name = "K", requires = "hardening")]
-    vote_every: Option<usize>,
     /// Write the netlist as .bench, .blif, .v or .dot
     #[arg(long, value_name = "OUT")]
     write: Option<PathBuf>,
@@ -70,6 +59,8 @@ struct Flags {
     /// Upset every flip-flop in every cycle, and write a row for each to this CSV file
     #[arg(long, value_name = "OUT", conflicts_with_all = ["gate_error", "latch_error", "samples", "rare", "exact", "critical"])]
     vulnerability: Option<PathBuf>,
+    #[command(flatten)]
+    hardening: HardeningFlags,
     #[command(flatten)]
     netlist: NetlistFlags,
     #[command(flatten)]
@@ -95,22 +86,24 @@ fn answer(flags: &Flags) -> Outcome {
     }
     let mut netlist = flags.source(&results)?;
     let workload = flags.netlist.workload(&netlist, flags.cycles, 1, &results)?;
-    let plain = flags.experiment(&netlist, &workload, &options)?;
-    if flags.write.is_some() && is_lowered(&netlist) {
-        results.warn("the file that is written has plain gates and flip-flops on one clock, in place of library cells, clock gates and latches");
-    }
-    for warning in plain.warnings().iter() {
+    let experiment = flags.experiment(&netlist, &workload, &options)?;
+    for warning in experiment.warnings().iter() {
         results.warn(warning);
     }
-    if let Some(scheme) = &flags.harden {
-        let redundancy = flags.redundancy(scheme, &netlist, &plain)?;
+    // The probability plays no part in a ranking.
+    let upsets = Faults::none().with_transient(Place::Latches, Fault::Inversion, 0.5)?;
+    let upsets = under(upsets, &netlist, &workload, &options)?;
+    let plain = Plain { netlist: &netlist, experiment, upsets };
+    if let Some(redundancy) = flags.hardening.redundancy(&plain, &flags.common, &results)? {
+        let has_areas = netlist.cells().iter().any(|cell| cell.area().is_some());
         netlist = netlist.harden_with(&redundancy, &options)?.netlist;
+        if has_areas {
+            results.number("hardened_area", netlist.area()?, "")?;
+        }
     }
     let experiment = flags.experiment(&netlist, &workload, &options)?;
     if let Some(path) = &flags.write {
-        let format = Format::of(path)
-            .ok_or("--write needs a name that ends in .bench, .blif, .v or .dot")?;
-        netlist.write(path, format)?;
+        write(&netlist, path, &results)?;
     }
 
     let found = measure(&experiment, &netlist, flags)?;
@@ -155,15 +148,31 @@ fn tabulate_critical(
     Ok(())
 }
 
-/// Whether the netlist has cells or clocking that no writer keeps.
-fn is_lowered(netlist: &Netlist) -> bool {
-    netlist.cells().iter().any(|cell| cell.area().is_some())
-        || netlist.gates().any(|net| !netlist.is_part(net))
+fn write(netlist: &Netlist, path: &Path, results: &Results) -> Outcome {
+    let format =
+        Format::of(path).ok_or("--write needs a name that ends in .bench, .blif, .v or .dot")?;
+    if !netlist.fits(format) {
+        let remedy = if netlist.fits(Format::Verilog) { "; Verilog keeps them" } else { "" };
+        results.warn(format!(
+            "the file that is written has plain gates and flip-flops on one clock, in place of library \
+             cells, asynchronous resets, clock gates and latches{remedy}"
+        ));
+    }
+    Ok(netlist.write(path, format)?)
+}
+
+fn under<'a>(
+    faults: Faults,
+    netlist: &'a Netlist,
+    workload: &Workload,
+    options: &Options,
+) -> Result<Experiment<'a>, Error> {
+    Experiment::new(netlist, faults)?.with_workload(workload)?.with_options(options.clone())
 }
 
 fn measure(experiment: &Experiment<'_>, netlist: &Netlist, flags: &Flags) -> Outcome<Found> {
     let sampling = flags.shards.sampling(flags.common.seed, flags.samples);
-    let measure = if flags.vulnerability.is_some() {
+    let measure = if flags.is_campaign() {
         if netlist.cost().latches == 0 {
             return Err("--vulnerability upsets flip-flops, and this netlist has none".into());
         }
@@ -178,13 +187,23 @@ fn measure(experiment: &Experiment<'_>, netlist: &Netlist, flags: &Flags) -> Out
     } else {
         Measure::Sampled(experiment.sample_shard(&sampling)?)
     };
-    let mut errors = flags.latch_error.into_iter().chain([flags.gate_error]);
+    let mut errors = flags.latch_error.into_iter().chain([flags.gate_error()?]);
     Ok(Found::new(netlist, errors.any(|error| !error.up().is_zero()), measure))
 }
 
 impl Flags {
     fn sampling(&self) -> Sampling {
         Sampling::new(self.common.seed, self.samples)
+    }
+
+    fn gate_error(&self) -> Result<Chance, Error> {
+        Ok(self.gate_error.unwrap_or(Chance::up_with(GATE_ERROR)?))
+    }
+
+    /// What was hardened by a campaign is measured by another, unless faults are given.
+    fn is_campaign(&self) -> bool {
+        let has_faults = self.gate_error.or(self.latch_error).is_some() || self.rare || self.exact;
+        self.vulnerability.is_some() || self.hardening.is_by_area() && !has_faults
     }
 
     fn source(&self, results: &Results) -> Outcome<Netlist> {
@@ -206,52 +225,12 @@ impl Flags {
     ) -> Result<Experiment<'a>, Error> {
         let mut faults = Faults::none();
         for (place, error) in
-            [(Place::Gates, Some(self.gate_error)), (Place::Latches, self.latch_error)]
+            [(Place::Gates, Some(self.gate_error()?)), (Place::Latches, self.latch_error)]
         {
             if let Some(error) = error {
                 faults = faults.with_transient_chance(place, Fault::Inversion, error.complement());
             }
         }
-        Experiment::new(netlist, faults)?.with_workload(workload)?.with_options(options.clone())
-    }
-
-    fn redundancy(
-        &self,
-        scheme: &str,
-        netlist: &Netlist,
-        plain: &Experiment<'_>,
-    ) -> Outcome<Redundancy> {
-        let voter = if self.nand_voters { Voter::Nand } else { Voter::Gate };
-        let (name, number) =
-            scheme.split_once(':').map_or((scheme, None), |(name, n)| (name, Some(n.parse())));
-        let mut redundancy = match (name.to_lowercase().as_str(), number) {
-            ("tmr", None) => Redundancy::tmr(),
-            ("quadded", None) => Redundancy::quadded(),
-            ("nmr", Some(Ok(copies))) => Redundancy::nmr(copies)?,
-            ("nir", Some(Ok(copies))) => {
-                Redundancy::interwoven(copies, Weave::Seeded(self.common.seed))?
-            }
-            ("cascaded", Some(Ok(order))) => Redundancy::cascaded_tmr(order)?,
-            ("selective", Some(Ok(budget))) => {
-                let criticality = plain.criticality(&Sampling::new(self.common.seed, 8192))?;
-                Redundancy::selective(
-                    netlist.select(&criticality, budget, voter, self.sound_voters)?.nets,
-                )
-            }
-            _ => {
-                let known = "tmr, quadded, nmr:N, nir:N, cascaded:N or selective:N";
-                return Err(format!("--harden takes {known}, not {scheme:?}").into());
-            }
-        };
-        if self.sound_voters {
-            redundancy = redundancy.with_sound_voters();
-        }
-        if self.vote_at_latches {
-            redundancy = redundancy.with_voters_at_latches();
-        }
-        if let Some(levels) = self.vote_every {
-            redundancy = redundancy.with_voters_every(levels)?;
-        }
-        Ok(redundancy.with_voter(voter))
+        under(faults, netlist, workload, options)
     }
 }

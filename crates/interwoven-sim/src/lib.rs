@@ -12,6 +12,7 @@
 //! | follow the paper's procedure | [`Experiment::fault_curve`], [`Measure::FaultSet`] |
 //! | get exact answers | [`Experiment::exact`], [`Experiment::enumerate`], [`Experiment::cascade`] |
 //! | upset every flip-flop in every cycle | [`Experiment::campaign`] |
+//! | harden the flip-flops that matter, within an area | [`Netlist::trade_off`], [`Netlist::area`] |
 //! | find the gates that matter, and protect them | [`Experiment::criticality`], [`Netlist::select`] |
 //!
 //! Work runs in the caller's rayon pool. A seed gives the same result on any number of threads and
@@ -35,7 +36,9 @@ pub use exact::Cascade;
 pub use experiment::{Experiment, Inputs, Measure, Rule};
 pub use faults::{Fault, Faults, Place};
 pub use files::{Format, Library, ReadOptions};
-pub use harden::{Copies, Hardened, Outputs, Redundancy, Selection, Voter, Weave};
+pub use harden::{
+    Copies, Hardened, Outputs, Redundancy, Selection, TradeOff, TradeOffStep, Voter, Weave,
+};
 pub use markov_core::{
     self, Chance, Estimate, FailureRate, Job, Monitor, Options, Proportion, Sampling, Stratified,
     Wide,

@@ -2,9 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use interwoven_sim::{
-    Experiment, Fault, FaultCurve, Faults, Library, Netlist, Place, Weights, Workload,
-};
+use interwoven_sim::{Experiment, Fault, FaultCurve, Faults, Netlist, Place, Weights, Workload};
 use markov_core::{FailureRate, Options, Wide};
 use queue2d_mpa::FlipFlop;
 
@@ -45,7 +43,6 @@ pub(crate) struct Effort {
 pub struct Design {
     pub(crate) netlist: Netlist,
     pub(crate) cell: FlipFlop,
-    pub(crate) library: Library,
     pub(crate) workload: Workload,
     pub(crate) holds_resets: bool,
     pub(crate) clock_hertz: f64,
@@ -68,7 +65,6 @@ impl Design {
         Ok(Self {
             netlist,
             cell,
-            library: Library::default(),
             workload: Workload::random(64),
             holds_resets: true,
             clock_hertz: 1e6,
@@ -90,13 +86,6 @@ impl Design {
     #[must_use]
     pub fn with_random_resets(self) -> Self {
         Self { holds_resets: false, ..self }
-    }
-
-    /// Gives the library that the netlist is mapped to, whose smallest majority cell is then the
-    /// voter. Without one, a voter has the area of four gates of a mapped netlist.
-    #[must_use]
-    pub fn with_library(self, library: Library) -> Self {
-        Self { library, ..self }
     }
 
     /// Sets the frequency of the clock.

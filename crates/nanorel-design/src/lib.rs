@@ -13,7 +13,6 @@
 //! fail, and the logic meets the clock at any supply. The workload repeats from a clean state, and a
 //! run of it fails if any output is wrong in any cycle.
 
-mod area;
 mod check;
 mod design;
 mod error;

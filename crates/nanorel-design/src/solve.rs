@@ -3,7 +3,6 @@
 use interwoven_sim::{Net, Netlist, Redundancy, Voter, Weave, Weights};
 use markov_core::{FailureRate, Sampling, Wide};
 
-use crate::area::Areas;
 use crate::design::{Design, Effort, LEVEL};
 use crate::{Choice, Error, Protection, Study, Warning};
 
@@ -45,12 +44,12 @@ impl Design {
     /// ```
     pub fn solve(&self, target: FailureRate) -> Result<Study, Error> {
         let (design, mut warnings) = self.with_resets_settled()?;
-        let areas = Areas::new(&design.netlist, &design.library);
+        let whole = design.netlist.area()?;
         let per_run = target.probability_within(design.run_seconds())?;
         let Effort { upsets, samples, .. } = design.effort();
         let (mut choices, mut netlists) = (Vec::<Choice>::new(), Vec::new());
         for protection in Protection::ALL {
-            let (netlist, area) = design.protect(protection, &areas)?;
+            let netlist = design.protect(protection)?;
             let sampling = Sampling::new(design.seed, samples);
             // The curve serves for any probability, so this one is arbitrary.
             let curve = design.experiment(&netlist, 0.5.into())?.fault_curve(upsets, &sampling)?;
@@ -72,7 +71,7 @@ impl Design {
                     warnings.push(warning);
                 }
             }
-            let area = area / areas.whole();
+            let area = netlist.area()? / whole;
             // The first choice is the one without protection.
             let plain_volts = choices.first().map_or(supply_volts, |plain| plain.supply_volts);
             choices.push(Choice {
@@ -122,25 +121,17 @@ impl Design {
         Ok(self.experiment(&self.netlist, Wide::ZERO)?.warnings())
     }
 
-    /// The netlist with a protection, and its area.
-    fn protect(&self, protection: Protection, areas: &Areas<'_>) -> Result<(Netlist, f64), Error> {
-        let (redundancy, triplicated_area) = match protection {
-            Protection::None => (Redundancy::none(), 0.0),
-            Protection::Tmr => (Redundancy::tmr().with_voters_at_latches(), areas.whole()),
+    /// The netlist with a protection.
+    fn protect(&self, protection: Protection) -> Result<Netlist, Error> {
+        let redundancy = match protection {
+            Protection::None => Redundancy::none(),
+            Protection::Tmr => Redundancy::tmr().with_voters_at_latches(),
             Protection::Interwoven => {
-                let woven = Redundancy::interwoven(3, Weave::Seeded(self.seed))?;
-                (woven.with_voters_at_latches(), areas.whole())
+                Redundancy::interwoven(3, Weave::Seeded(self.seed))?.with_voters_at_latches()
             }
-            Protection::Selective => {
-                let chosen = self.selection()?;
-                (Redundancy::selective(chosen.iter().copied()), areas.of(&chosen))
-            }
+            Protection::Selective => Redundancy::selective(self.selection()?),
         };
-        let hardened = self.netlist.harden(&redundancy)?;
-        Ok((
-            hardened.netlist,
-            areas.whole() + 2.0 * triplicated_area + areas.voter * hardened.voters as f64,
-        ))
+        Ok(self.netlist.harden(&redundancy)?.netlist)
     }
 
     /// What selective protection triplicates: every latch, or the most critical within the budget.

@@ -73,9 +73,7 @@ fn areas_come_from_the_library() {
     let text = "module m(input c, d, output y); BUF t(.A(c), .Y(k)), o(.A(q), .Y(y)); DFF f(.C(k), .D(d), .Q(q)); FILL x(); endmodule";
     let netlist =
         Netlist::parse_with("m", text, &ReadOptions::default().with_library(library.clone()));
-    let study = solve(
-        &Design::new(netlist.unwrap(), cell()).unwrap().with_library(library).with_samples(4096),
-    );
+    let study = solve(&Design::new(netlist.unwrap(), cell()).unwrap().with_samples(4096));
     let areas: Vec<_> = study.choices().iter().map(|choice| (choice.area * 28.0).round()).collect();
     assert_eq!(areas, [28.0, 3.0 * 28.0 + 40.0, 3.0 * 28.0 + 40.0, 28.0 + 40.0 + 10.0]);
 }
@@ -137,8 +135,7 @@ fn corpus_ibex_in_sky130_needs_about_260_millivolts() {
     });
     let cell =
         FlipFlop::new(0.4, Node::farads(1e-16)).with_transistors([n.clone(), p.clone(), n, p]);
-    let design =
-        Design::new(netlist, cell).unwrap().with_library(library).with_clock_hertz(1.0).unwrap();
+    let design = Design::new(netlist, cell).unwrap().with_clock_hertz(1.0).unwrap();
     let study = solve(&design.with_workload(trace.unwrap().with_first_cycle(5)));
 
     // The 1931 flip-flops, of whose upsets 24.74% fail, must together last a billion hours.

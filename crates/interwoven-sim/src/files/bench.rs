@@ -21,6 +21,7 @@ pub(super) fn read(text: &Text, clock: Option<&str>) -> Result<Netlist, ReadErro
                 .map_err(|(kind, cause)| text.error(Some(line), kind, cause))?;
         }
     }
+    module.mark_sound_by_comments(text);
     elaborate(text.name(), module, clock)
 }
 
@@ -163,5 +164,5 @@ pub(super) fn write(netlist: &Netlist, out: &mut String) -> fmt::Result {
     for (name, net) in names.renamed() {
         writeln!(out, "{name} = BUFF({})", names.of(net))?;
     }
-    Ok(())
+    names.write_sound_comments(netlist, out)
 }

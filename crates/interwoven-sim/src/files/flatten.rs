@@ -45,6 +45,7 @@ pub(super) fn flatten<'a>(
         flattener.expand(&mut flat, &instance, 0, 0)?;
     }
     flat.direct_inouts();
+    flat.library = library.clone();
     Ok(flat)
 }
 
@@ -149,11 +150,27 @@ impl<'a> Flattener<'a, '_> {
         outer: Wire,
         parent: u32,
     ) -> Result<(), ReadError> {
+        let first_item = flat.items.len();
+        self.expand_contents(flat, instance, outer, parent)?;
+        if instance.is_sound {
+            flat.mark_sound_from(first_item);
+        }
+        Ok(())
+    }
+
+    fn expand_contents(
+        &self,
+        flat: &mut Module<'a>,
+        instance: &Instance<'a>,
+        outer: Wire,
+        parent: u32,
+    ) -> Result<(), ReadError> {
         let numbered =
             || format!("{}{}", instance.cell.trim_matches(['$', '_']), flat.scopes.len());
         let name = if instance.name.is_empty() { numbered() } else { instance.name.into() };
         flat.scopes.push((parent, name));
         let (scope, first_item) = (flat.scopes.len() as u32, flat.items.len());
+        let first_hardware = flat.hardware.len();
         let (kind, area, is_driving) = match &self.definitions[instance.cell] {
             Definition::Module(number) => {
                 let module = &self.modules[*number];
@@ -179,6 +196,7 @@ impl<'a> Flattener<'a, '_> {
                 (&template.kind, template.area, is_driving)
             }
             Definition::Unknown(kind) if standard_cell::is_physical_only(instance) => {
+                flat.hardware.push(standard_cell::idle(kind, None, instance, outer));
                 (kind, None, false)
             }
             Definition::Unknown(_) => return Err(self.unknown(instance, &flat.scope_path(scope))),
@@ -187,12 +205,11 @@ impl<'a> Flattener<'a, '_> {
         for item in &mut flat.items[first_item..] {
             item.cell = Some(number);
         }
-        flat.cells.push(Cell {
-            name: flat.scope_path(scope),
-            kind: kind.clone(),
-            area,
-            is_driving,
-        });
+        let name = flat.scope_path(scope);
+        if let Some(described) = flat.hardware.get_mut(first_hardware) {
+            described.name.clone_from(&name);
+        }
+        flat.cells.push(Cell { name, kind: kind.clone(), area, is_driving });
         Ok(())
     }
 
@@ -210,11 +227,16 @@ impl<'a> Flattener<'a, '_> {
         for &Register { shown, state, is_inverted } in &cell.registers {
             flat.registers.push(Register { shown: base + shown, state: base + state, is_inverted });
         }
+        let shift = |wire: Wire| base + wire;
+        flat.hardware.extend(cell.hardware.iter().map(|described| described.moved(&shift, &shift)));
         for item in &cell.items {
             let pins = cell.pins[item.pins.clone()].iter().map(|pin| base + pin);
             // A built-in cell has no lines of its own.
             let line = if item.line == 0 { instance.line } else { item.line };
             flat.drive(base + item.to, item.kind.shifted(base), pins, line);
+            if item.is_sound {
+                flat.mark_sound_from(flat.items.len() - 1);
+            }
         }
         self.connect_ports(flat, cell, instance, base, outer)?;
         Ok(base)

@@ -32,12 +32,16 @@ mod yosys_cells;
 use std::path::Path;
 
 pub use liberty::Library;
+pub(crate) use liberty::LibraryGate;
 use markov_core::text::{Text, decompress, read_bytes};
 pub use options::ReadOptions;
 
 use crate::{Error, Netlist};
 
-/// A format to write a netlist in. None of them holds which gates are sound, nor boundaries.
+/// A format to write a netlist in.
+///
+/// Verilog marks a [sound](Netlist::is_sound) gate with the attribute `fault_free`, and `.bench` and
+/// BLIF with a line `# fault_free NET`. No format holds boundaries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -45,7 +49,9 @@ pub enum Format {
     Bench,
     /// The Berkeley Logic Interchange Format.
     Blif,
-    /// Structural Verilog. Each gate and latch is a kept instance, so that no copies are merged.
+    /// Structural Verilog, which can stand in for the file that was read: it keeps the ports, the
+    /// library cells, the resets and the clock gates. Each gate and latch is a kept instance, so that
+    /// no copies are merged.
     Verilog,
     /// A drawing for Graphviz.
     Dot,
@@ -141,7 +147,8 @@ impl Netlist {
     /// Names stay as they are where the format allows, and are made legal and unique otherwise. A
     /// gate too wide for the format becomes NAND gates. In `.bench` and BLIF, an output that is an
     /// input or another output under a new name takes a buffer. Verilog gets an input `clock` if the
-    /// latches have none, and ports such as `d[0]` and `d[1]` become vectors.
+    /// latches have none, and ports such as `d[0]` and `d[1]` become vectors. In a netlist of
+    /// library cells, Verilog takes voters and other added gates from the library.
     ///
     /// # Errors
     /// [`Error::TooLarge`].
@@ -159,10 +166,24 @@ impl Netlist {
         let written = match format {
             Format::Bench => bench::write(&self.keeping_gates(bench::holds)?, &mut text),
             Format::Blif => blif::write(&self.keeping_gates(blif::holds)?, &mut text),
-            Format::Verilog => verilog::write(&self.keeping_gates(verilog::holds)?, &mut text),
+            Format::Verilog => {
+                verilog::write(&self.in_library_cells()?.keeping_gates(verilog::holds)?, &mut text)
+            }
             Format::Dot => dot::write(self, &mut text),
         };
         written.map(|()| text).map_err(|_| Error::TooLarge)
+    }
+
+    /// Whether a format keeps its cells, resets and clocking. If not, the file has plain gates and
+    /// flip-flops on one clock, which give the same outputs at the end of each cycle.
+    pub fn fits(&self, format: Format) -> bool {
+        match format {
+            Format::Dot => true,
+            Format::Verilog => !self.hardware.is_lowered,
+            Format::Bench | Format::Blif => {
+                !self.hardware.is_lowered && self.hardware.instances.is_empty()
+            }
+        }
     }
 
     /// Writes [that text](Self::to_text) into a file.

@@ -4,9 +4,14 @@ use std::fmt;
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
+use markov_core::text::Text;
 
 use crate::netlist::Function;
-use crate::{Cell, Gate, Warning};
+use crate::netlist::hardware::{self, DeclaredPort};
+use crate::{Cell, Gate, Library, Warning};
+
+/// The attribute of an instance, or the first word of a comment, that exempts gates from faults.
+pub(super) const FAULT_FREE: &str = "fault_free";
 
 /// A wire of one module.
 pub(super) type Wire = u32;
@@ -90,6 +95,8 @@ pub(super) struct Item {
     pub line: usize,
     /// The leaf instance that it lies in.
     pub cell: Option<u32>,
+    /// Whether the file exempts it from faults.
+    pub is_sound: bool,
 }
 
 /// A wire that shows a stored value through other logic, such as that of a reset.
@@ -141,6 +148,8 @@ pub(super) struct Instance<'a> {
     pub name: &'a str,
     pub connections: Vec<Connection<'a>>,
     pub line: usize,
+    /// Whether the file exempts all that it holds from faults.
+    pub is_sound: bool,
 }
 
 /// What every reader makes of a file, and what flattening makes of a hierarchy.
@@ -161,6 +170,12 @@ pub(super) struct Module<'a> {
     pub supplies: Vec<(Wire, bool)>,
     /// The leaf instances that have been flattened into it.
     pub cells: Vec<Cell>,
+    /// Its library cells and its flip-flops with enables or resets, pin by pin.
+    pub hardware: Vec<hardware::Instance<Wire>>,
+    /// The library that it has been flattened with.
+    pub library: Library,
+    /// Whether the order and the shape of its ports are part of the file.
+    pub declares_ports: bool,
     /// Whether it is marked as a mere declaration of a cell.
     pub is_black_box: bool,
     pub warnings: Vec<Warning>,
@@ -206,7 +221,14 @@ impl<'a> Module<'a> {
     ) {
         let first = self.pins.len();
         self.pins.extend(pins);
-        self.items.push(Item { to, kind, pins: first..self.pins.len(), line, cell: None });
+        self.items.push(Item {
+            to,
+            kind,
+            pins: first..self.pins.len(),
+            line,
+            cell: None,
+            is_sound: false,
+        });
     }
 
     /// A new wire that this drives.
@@ -252,6 +274,36 @@ impl<'a> Module<'a> {
                 port.direction = Direction::Output;
             }
         }
+    }
+
+    /// Exempts the items from this one on from faults.
+    pub fn mark_sound_from(&mut self, first_item: usize) {
+        for item in &mut self.items[first_item..] {
+            item.is_sound = true;
+        }
+    }
+
+    /// Exempts the driver of each net that a line `# fault_free NET` names.
+    pub fn mark_sound_by_comments(&mut self, text: &Text) {
+        let mut wires = HashSet::default();
+        for comment in text.lines().filter_map(|(_, line)| line.trim_start().strip_prefix('#')) {
+            let mut words = comment.split_whitespace();
+            if words.next() == Some(FAULT_FREE) {
+                wires.extend(words.filter_map(|name| self.by_name.get(name).copied()));
+            }
+        }
+        for item in self.items.iter_mut().filter(|item| wires.contains(&item.to)) {
+            item.is_sound = true;
+        }
+    }
+
+    /// Its ports as the file declares them, if it does.
+    pub fn declared_ports(&self) -> impl Iterator<Item = DeclaredPort> {
+        self.ports.iter().filter(|_| self.declares_ports).map(|port| DeclaredPort {
+            name: port.name.into(),
+            is_vector: port.wires.clone().any(|wire| self.wires[wire as usize].bit.is_some()),
+            is_inout: port.direction == Direction::InOut,
+        })
     }
 
     /// Its wires, items and pins, which is what a limit counts.

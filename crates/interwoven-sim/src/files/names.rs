@@ -1,7 +1,10 @@
 //! Legal and unique names for a writer.
 
+use std::fmt::{self, Write};
+
 use foldhash::{HashMap, HashSet};
 
+use super::module::FAULT_FREE;
 use crate::{Driver, Net, Netlist};
 
 pub(super) struct Names {
@@ -46,7 +49,9 @@ impl Names {
                 names.outputs.push((name, net));
             }
         }
-        for net in netlist.nets() {
+        // A flip-flop's pin and its stored value may have one name, and Verilog has only the pin.
+        let pins = netlist.hardware.instances.iter().flat_map(|instance| &instance.outputs);
+        for net in pins.map(|pin| pin.net).chain(netlist.nets()) {
             if names.nets[net.index()].is_empty() {
                 let wanted =
                     legal(netlist.net_name(net), is_allowed, &|| format!("n{}", net.index()));
@@ -73,6 +78,16 @@ impl Names {
         self.taken.contains(name)
     }
 
+    /// A comment for each gate and latch that is exempt from faults, which other tools pass over.
+    pub fn write_sound_comments(&self, netlist: &Netlist, out: &mut String) -> fmt::Result {
+        for net in
+            netlist.nets().filter(|&net| netlist.is_gate_or_latch(net) && netlist.is_sound(net))
+        {
+            writeln!(out, "# {FAULT_FREE} {}", self.of(net))?;
+        }
+        Ok(())
+    }
+
     /// Each output whose net has another name, once.
     pub fn renamed(&self) -> impl Iterator<Item = (&str, Net)> {
         let mut seen = HashSet::default();
@@ -83,7 +98,11 @@ impl Names {
 
 /// The name with `_` for each character that a format cannot take, or the fallback for an empty
 /// one.
-fn legal(name: &str, is_allowed: fn(char) -> bool, fallback: &dyn Fn() -> String) -> String {
+pub(super) fn legal(
+    name: &str,
+    is_allowed: fn(char) -> bool,
+    fallback: &dyn Fn() -> String,
+) -> String {
     if name.is_empty() {
         return fallback();
     }

@@ -1,11 +1,14 @@
 //! Puts the logic of a Liberty cell in place of an instance.
 
+use std::sync::Arc;
+
 use markov_core::text::ReadErrorKind;
 
 use super::liberty::{Pin, Storage, Template};
 use super::module::{Auxiliary, Instance, Kind, Module, Register, Trigger, Wire};
 use crate::Gate;
 use crate::netlist::Function;
+use crate::netlist::hardware::{self, Model, Stored};
 
 /// What is wrong with an instance. The cause continues a sentence that starts with its name.
 pub(super) type Refusal = (ReadErrorKind, String);
@@ -64,6 +67,7 @@ pub(super) fn expand(
         }
     }
     if outputs.iter().all(Option::is_none) {
+        flat.hardware.push(idle(&cell.kind, cell.area, instance, outer));
         return Ok(false);
     }
     for (name, pin) in &cell.pins {
@@ -72,8 +76,55 @@ pub(super) fn expand(
         }
     }
     let variables = inputs.into_iter().flatten().collect();
-    Expansion { flat, variables, line: instance.line }.add(cell, &outputs);
+    let state = Expansion { flat, variables, line: instance.line }.add(cell, &outputs);
+    flat.hardware.push(describe(cell, instance, outer, state));
     Ok(true)
+}
+
+/// An instance that drives nothing, so that all its pins count as inputs.
+pub(super) fn idle(
+    kind: &Arc<str>,
+    area: Option<f64>,
+    instance: &Instance<'_>,
+    outer: Wire,
+) -> hardware::Instance<Wire> {
+    let pins =
+        connected(instance, outer).map(|(name, net)| hardware::Pin { name: name.into(), net });
+    hardware::Instance::cell(Model::Cell { kind: kind.clone(), area }, pins.collect(), Vec::new())
+}
+
+/// The pins that are connected by name, and their wires.
+fn connected<'a>(instance: &Instance<'a>, outer: Wire) -> impl Iterator<Item = (&'a str, Wire)> {
+    instance.connections.iter().filter_map(move |c| Some((c.port?, outer + c.wires.first()?)))
+}
+
+/// An instance as it is to be written again.
+fn describe(
+    cell: &Template,
+    instance: &Instance<'_>,
+    outer: Wire,
+    state: Option<Wire>,
+) -> hardware::Instance<Wire> {
+    let (mut inputs, mut outputs, mut is_inverted) = (Vec::new(), Vec::new(), false);
+    for (name, net) in connected(instance, outer) {
+        // Instances share the library's names, since there may be millions.
+        let known = cell.pins.get_key_value(name);
+        let pin =
+            hardware::Pin { name: known.map_or_else(|| name.into(), |pin| pin.0.clone()), net };
+        let Some((_, &Pin::Output(number))) = known else {
+            inputs.push(pin);
+            continue;
+        };
+        if let Some(polarity) = cell.polarities[number] {
+            is_inverted = polarity;
+            outputs.insert(0, pin);
+        } else {
+            outputs.push(pin);
+        }
+    }
+    let model = Model::Cell { kind: cell.kind.clone(), area: cell.area };
+    let stored = state.map(|state| Stored { is_inverted, ..Stored::of(state) });
+    hardware::Instance { stored, ..hardware::Instance::cell(model, inputs, outputs) }
 }
 
 struct Expansion<'a, 'm> {
@@ -85,8 +136,8 @@ struct Expansion<'a, 'm> {
 
 impl Expansion<'_, '_> {
     /// Each output of a combinational cell is one gate. A cell that stores has no gates of its
-    /// own, for its stored value is its fault site.
-    fn add(&mut self, cell: &Template, outputs: &[Option<Wire>]) {
+    /// own, for its stored value is its fault site. Returns that value, if there is one.
+    fn add(&mut self, cell: &Template, outputs: &[Option<Wire>]) -> Option<Wire> {
         let state = cell.storage.as_ref().map(|storage| self.store(storage));
         for (number, output) in outputs.iter().enumerate() {
             let Some(output) = *output else { continue };
@@ -99,6 +150,7 @@ impl Expansion<'_, '_> {
                 self.flat.registers.push(Register { shown: output, state, is_inverted });
             }
         }
+        state
     }
 
     /// Adds the flip-flop or latch, and returns its stored value, which becomes the last variable.

@@ -1,6 +1,7 @@
 //! The gates and flip-flops that Yosys writes as `$_..._` cells.
 
-use super::module::{Auxiliary, Kind, Module, Register, Trigger};
+use super::module::{Auxiliary, Kind, Module, Register, Trigger, Wire};
+use crate::netlist::hardware::{self, Forced, Instance, Override};
 use crate::{Cover, Gate};
 
 type Function = fn(&[bool]) -> bool;
@@ -86,6 +87,22 @@ impl Control {
         }
     }
 
+    /// What it does, by priority, and the inputs of each step among its `ports`.
+    fn overrides(self, ports: &[Wire], is_asynchronous: bool) -> Vec<(Override, Vec<Wire>)> {
+        let step = |level, value, pins: &[Wire]| {
+            (Override { level, is_asynchronous, value }, pins.to_vec())
+        };
+        match self {
+            Self::None => Vec::new(),
+            Self::Reset { level, value } => vec![step(level, Forced::Constant(value), ports)],
+            Self::SetReset { set, reset } => vec![
+                step(reset, Forced::Constant(false), &ports[1..]),
+                step(set, Forced::Constant(true), &ports[..1]),
+            ],
+            Self::Load { level } => vec![step(level, Forced::Input { is_inverted: false }, ports)],
+        }
+    }
+
     /// The value that is forced, if one is. Its ports are the last of the inputs.
     fn forced(self, inputs: &[bool]) -> Option<bool> {
         let x = &inputs[inputs.len() - self.ports().len()..];
@@ -142,8 +159,14 @@ fn flip_flop<'a>(
     let (data, output) = (cell.port("D", false, 0), cell.port("Q", true, 0));
     let controls: Vec<_> = control.ports().iter().map(|port| cell.port(port, false, 0)).collect();
     let mut pins = vec![data];
-    if enable.is_some() {
-        pins.extend([cell.port("E", false, 0), output]);
+    // The families that start with `S` have synchronous controls.
+    let is_asynchronous = !controls.is_empty() && !family.starts_with('S');
+    let mut overrides = control.overrides(&controls, is_asynchronous);
+    if let Some(level) = enable {
+        let pin = cell.port("E", false, 0);
+        pins.extend([pin, output]);
+        let kept = Override { level: !level, is_asynchronous: false, value: Forced::Kept };
+        overrides.insert(if family == "SDFFCE" { 0 } else { overrides.len() }, (kept, vec![pin]));
     }
     pins.extend(&controls);
     // The pins are `D`, then `E` and `Q` if it has an enable, then the controls.
@@ -156,23 +179,40 @@ fn flip_flop<'a>(
     let next = if pins.len() == 1 {
         data
     } else {
-        cell.driven(Kind::Gate(gate(pins.len(), &next)), pins, 0)
+        cell.driven(Kind::Gate(gate(pins.len(), &next).with_prime_cubes()), pins, 0)
     };
 
     let state = cell.fresh("", None);
     let mut hold = state;
-    // The families that start with `S` have synchronous controls.
-    if controls.is_empty() || family.starts_with('S') {
+    let mut inner = vec![next];
+    if !is_asynchronous {
         cell.drive(output, Kind::Alias, [state], 0);
     } else {
+        inner.push(output);
         let pins = [&[state][..], &controls].concat();
-        let shown = gate(pins.len(), &|x| control.forced(x).unwrap_or(x[0]));
+        let shown = gate(pins.len(), &|x| control.forced(x).unwrap_or(x[0])).with_prime_cubes();
         cell.drive(output, Kind::Gate(shown.clone()), pins.clone(), 0);
         cell.registers.push(Register { shown: output, state, is_inverted: false });
         hold = cell.driven(Kind::Auxiliary(shown, Auxiliary::Inside(state)), pins, 0);
     }
     let trigger = edge.map_or(Trigger::Cycle, Trigger::Edge);
     cell.drive(state, Kind::Storage(trigger), [next, hold].into_iter().chain(clock), 0);
+    if let (Some(level), Some(clock)) = (edge, clock) {
+        let register = |data: Wire, steps: &[(Override, Vec<Wire>)]| {
+            let overrides = steps.iter().map(|step| step.0).collect();
+            let inputs =
+                [clock, data].into_iter().chain(steps.iter().flat_map(|step| step.1.clone()));
+            Instance::register(
+                hardware::Register { is_latch: false, level, overrides },
+                inputs,
+                state,
+            )
+        };
+        let whole = register(data, &overrides);
+        overrides.retain(|step| step.0.is_asynchronous);
+        let core = register(next, &overrides);
+        cell.hardware.push(if next == data { core } else { whole.around(core, inner, output) });
+    }
     cell
 }
 

@@ -93,7 +93,9 @@ impl<'a> HardenedBuilder<'a> {
         let is_sound = sound_voters || (is_output && outputs == Outputs::SoundlyVoted);
         self.builder.sound_if(is_sound, |builder| match voter {
             Voter::Gate => builder.gate(name, gate, wires),
-            Voter::Nand => NandMapper::default().map(builder, &name.to_string(), &gate, wires),
+            Voter::Nand => {
+                NandMapper::new(usize::MAX).map(builder, &name.to_string(), &gate, wires)
+            }
         })
     }
 

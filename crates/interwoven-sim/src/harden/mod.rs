@@ -6,26 +6,33 @@
 //! | `replicate` | TMR, selective and interwoven redundancy |
 //! | `quadded` | quadded logic |
 //! | `builder`, `stages` | what those share: sizes, names and voters, and the wires within a stage |
-//! | `nand` | mapping to NAND gates |
+//! | `instances` | the copies of library cells and of flip-flops, pin by pin |
+//! | `nand`, `technology` | mapping to NAND gates, and to the cells of a library |
 //! | `selection`, `wiring` | the search for what to protect, and the graph that it runs on |
+//! | `trade_off` | which flip-flops to protect within an area |
 
 mod builder;
 mod hardened;
+mod instances;
 mod nand;
 mod quadded;
 mod redundancy;
 mod replicate;
 mod selection;
 mod stages;
+mod technology;
+mod trade_off;
 mod wiring;
 
 pub use hardened::{Copies, Hardened};
 use markov_core::Options;
 pub use redundancy::{Outputs, Redundancy, Voter, Weave};
 pub use selection::Selection;
+pub use trade_off::{TradeOff, TradeOffStep};
 
 use self::builder::Job;
 use self::redundancy::Scheme;
+use crate::netlist::Role;
 use crate::{Error, Net, Netlist};
 
 impl Netlist {
@@ -99,6 +106,15 @@ fn selected(source: &Netlist, nets: &[Net]) -> Result<Vec<bool>, Error> {
             return Err(Error::WrongNet { index: net.index(), needed: "a gate or latch" });
         }
         protected[source.role(net).owner().unwrap_or(net).index()] = true;
+    }
+    for instance in &source.hardware.instances {
+        // What shows the value of a latch has no owner if that latch is open all through a half.
+        let latch = instance.stored.and_then(|stored| stored.latch);
+        if latch.is_some_and(|latch| protected[latch.index()]) {
+            for net in instance.nets().filter(|&net| source.role(net) == Role::Model) {
+                protected[net.index()] = true;
+            }
+        }
     }
     for net in source.nets() {
         if let Some(owner) = source.role(net).owner() {

@@ -1,10 +1,11 @@
 //! Mapping to NAND gates.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::stages::InnerWires;
 use crate::netlist::Role;
+use crate::netlist::hardware::Instance;
 use crate::{Cover, Driver, Error, Gate, Net, Netlist, NetlistBuilder};
 
 /// The most inputs of a majority gate that becomes two levels of NAND gates.
@@ -31,28 +32,32 @@ impl Netlist {
 
     /// Maps every gate to NAND gates that `keep` refuses for its kind and fan-in.
     pub(crate) fn keeping_gates(&self, keep: fn(&Gate, usize) -> bool) -> Result<Self, Error> {
-        Ok(self.mapped_to_nand(keep)?.0)
+        let keep = |net: Net, gate: &Gate| keep(gate, self.fan_in(net).len());
+        Ok(self.mapped_to_nand(&keep, usize::MAX)?.0)
     }
 
-    /// The same, and the net that stands for each of this netlist's.
+    /// Maps the gates that `keep` refuses to NAND gates of at most so many inputs. Also returns the
+    /// net that stands for each of this netlist's.
     pub(super) fn mapped_to_nand(
         &self,
-        keep: fn(&Gate, usize) -> bool,
+        keep: &dyn Fn(Net, &Gate) -> bool,
+        widest: usize,
     ) -> Result<(Self, Vec<Net>), Error> {
+        let instances = self.instances_keeping(keep);
+        let driven: HashSet<Net> =
+            instances.iter().flat_map(|instance| &instance.outputs).map(|pin| pin.net).collect();
         let mut builder = NetlistBuilder::like(self);
-        let (mut mapper, mut new) = (NandMapper::default(), Vec::<Net>::new());
+        let (mut mapper, mut new) = (NandMapper::new(widest), Vec::<Net>::new());
         // Auxiliary gates keep their inverters to themselves, for those cannot fail.
-        let mut auxiliary_mapper = NandMapper::default();
+        let mut auxiliary_mapper = NandMapper::new(widest);
         // So do the gates that read a boundary of their own stage, for later stages read its voter.
-        let (inner_wires, mut inner_mapper) = (InnerWires::of(self), NandMapper::default());
+        let (inner_wires, mut inner_mapper) = (InnerWires::of(self), NandMapper::new(widest));
         for net in self.nets() {
             let (name, node) = (self.net_name(net), &self.nodes[net.index()]);
             let pins = if self.gate(net).is_some() { self.fan_in(net) } else { &[] };
             let inputs = pins.iter().map(|input| new[input.index()]).collect_vec();
             let mapped = match &node.driver {
-                Driver::Gate(gate)
-                    if !keep(gate, inputs.len()) && node.role != Role::EarlyInput =>
-                {
+                Driver::Gate(gate) if !keep(net, gate) && node.role != Role::EarlyInput => {
                     // The gates that replace a twin cannot share faults, so they get their own.
                     let role = node.role.moved(|_| None);
                     let mapper = if role.is_auxiliary() {
@@ -64,7 +69,13 @@ impl Netlist {
                     };
                     let first = builder.netlist.nodes.len();
                     let last = builder.sound_if(node.is_sound, |builder| {
-                        mapper.map(builder, name, gate, &inputs)
+                        let last = mapper.map(builder, name, gate, &inputs)?;
+                        if last.index() >= first || !driven.contains(&net) {
+                            return Ok(last);
+                        }
+                        // The output of an instance needs a net of its own, even as a buffer.
+                        let inverted = mapper.not(builder, last)?;
+                        builder.gate(name, Gate::Nand, &[inverted])
                     })?;
                     for new in &mut builder.netlist.nodes[first..] {
                         new.role = role;
@@ -88,17 +99,37 @@ impl Netlist {
         }
         // A shared inverter can tie copies together, so no tolerance is claimed.
         builder.netlist.bundle = self.bundle;
+        let find = |net: Net| new[net.index()];
+        let instances = instances.iter().map(|instance| instance.moved(&find, &find));
+        builder.netlist.hardware.instances = instances.collect();
         Ok((builder.build()?, new))
+    }
+
+    /// The instances, or else their cores, whose gates are all kept.
+    fn instances_keeping(&self, keep: &dyn Fn(Net, &Gate) -> bool) -> Vec<Instance> {
+        let is_kept = |net: Net| {
+            !self.is_design_gate(net) || self.gate(net).is_some_and(|gate| keep(net, gate))
+        };
+        let surviving = |instance: &Instance| match instance.nets().all(is_kept) {
+            true => Some(instance.clone()),
+            false => instance.named_core(),
+        };
+        self.hardware.instances.iter().filter_map(surviving).collect()
     }
 }
 
 /// Adds NAND gates to a netlist, and shares the inverters that it needs.
-#[derive(Default)]
 pub(super) struct NandMapper {
     inverted: HashMap<Net, Net>,
+    /// The most inputs of a gate, which is at least 2.
+    widest: usize,
 }
 
 impl NandMapper {
+    pub fn new(widest: usize) -> Self {
+        Self { inverted: HashMap::default(), widest }
+    }
+
     /// Adds NAND gates that compute `gate`. The last one gets the name.
     pub fn map(
         &mut self,
@@ -138,7 +169,23 @@ impl NandMapper {
                 self.two_level(builder, &cover, inputs)?
             }
         };
-        builder.gate(name, Gate::Nand, &last_inputs)
+        self.wide_nand(builder, name, &last_inputs)
+    }
+
+    /// A NAND of any number of inputs, as a tree if it is too wide for one gate.
+    fn wide_nand(
+        &self,
+        builder: &mut NetlistBuilder,
+        name: &str,
+        inputs: &[Net],
+    ) -> Result<Net, Error> {
+        let mut inputs = inputs.to_vec();
+        while inputs.len() > self.widest {
+            let group = inputs.drain(..self.widest).collect_vec();
+            let inverted = nand(builder, &group)?;
+            inputs.push(nand(builder, &[inverted])?);
+        }
+        builder.gate(name, Gate::Nand, &inputs)
     }
 
     /// Maps a sum of products to NAND-NAND logic, and returns the inputs of its last gate.
@@ -159,8 +206,9 @@ impl NandMapper {
         if !cover.is_on_set() && terms.len() == 1 {
             return Ok(terms.remove(0));
         }
-        let sum: Vec<Net> = terms.iter().map(|term| nand(builder, term)).try_collect()?;
-        Ok(if cover.is_on_set() { sum } else { vec![nand(builder, &sum)?] })
+        let sum: Vec<Net> =
+            terms.iter().map(|term| self.wide_nand(builder, "", term)).try_collect()?;
+        Ok(if cover.is_on_set() { sum } else { vec![self.wide_nand(builder, "", &sum)?] })
     }
 
     fn not(&mut self, builder: &mut NetlistBuilder, net: Net) -> Result<Net, Error> {

@@ -34,13 +34,14 @@ impl Quad {
 
 /// Maps a netlist to NAND gates, and quads those.
 pub(super) fn quad(job: Job<'_>, renumbered: bool) -> Result<Hardened, Error> {
-    let (nand, mapped) = job.source.mapped_to_nand(|gate, _| *gate == Gate::Nand)?;
+    let (nand, mapped) = job.source.mapped_to_nand(&|_, gate| *gate == Gate::Nand, usize::MAX)?;
     let mut quadder = Quadder::new(Job { source: &nand, ..job })?;
     for net in nand.nets() {
         quadder.copy(net, renumbered)?;
     }
     quadder.connect_latches()?;
     quadder.connect_outputs()?;
+    quadder.copy_instances();
 
     let Quadder { mut new, quads, repaired, .. } = quadder;
     for (net, mapped) in job.source.nets().zip(mapped) {
@@ -148,6 +149,27 @@ impl<'a> Quadder<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Flip-flops and the cells of the clock network come four times. A quadded gate has twice the
+    /// inputs, so it is no longer its cell.
+    fn copy_instances(&mut self) {
+        let source = self.job.source;
+        for instance in &source.hardware.instances {
+            let has_gates = instance.nets().any(|net| source.is_design_gate(net));
+            let Some(instance) =
+                (if has_gates { instance.named_core() } else { Some(instance.clone()) })
+            else {
+                continue;
+            };
+            let is_copied = instance.nets().any(|net| self.quads[net.index()].pairing.is_some());
+            for copy in 0..if is_copied { 4 } else { 1 } {
+                let read = |net: Net| self.quads[net.index()].normalised()[copy];
+                let own = |net: Net| self.quads[net.index()].wires[copy];
+                let copied = instance.moved(&read, &own).numbered(copy);
+                self.new.builder.netlist.hardware.instances.push(copied);
+            }
+        }
     }
 
     fn connect_outputs(&mut self) -> Result<(), Error> {

@@ -64,6 +64,13 @@ pub enum Voter {
     Nand,
 }
 
+impl Voter {
+    /// The gates of a voter on three copies.
+    pub(super) fn gates(self) -> usize {
+        if self == Self::Nand { 4 } else { 1 }
+    }
+}
+
 /// What becomes of the copies of a primary output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

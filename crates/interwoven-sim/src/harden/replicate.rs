@@ -7,6 +7,7 @@ use rand::seq::SliceRandom;
 
 use super::builder::{CopyName, HardenedBuilder, Job};
 use super::hardened::Hardened;
+use super::instances::copy_instances;
 use super::redundancy::{Outputs, Weave};
 use super::stages::InnerWires;
 use crate::netlist::Role;
@@ -29,6 +30,8 @@ pub(super) fn replicate(
     }
     copier.connect_outputs(copies)?;
     copier.connect_latches()?;
+    let instances = copy_instances(&mut copier)?;
+    copier.new.builder.netlist.hardware.set_instances(instances);
 
     // A fault stays within its copy, and most copies must be wrong. Inner voters can spread
     // faults that a copy would have masked as a whole, but not those of a minority of copies.
@@ -46,9 +49,9 @@ pub(super) fn replicate(
 }
 
 /// Copies the nets of the source in order, and adds each voter when it is first read.
-struct Copier<'a> {
-    job: Job<'a>,
-    new: HardenedBuilder<'a>,
+pub(super) struct Copier<'a> {
+    pub job: Job<'a>,
+    pub new: HardenedBuilder<'a>,
     permutations: Permutations<'a>,
     /// The level of each net, if voters stand every so many levels.
     levels: Vec<usize>,
@@ -94,6 +97,9 @@ impl<'a> Copier<'a> {
         for &input in pins {
             if self.is_internal(input, net) {
                 columns.push(self.new.copies.of(input)?.to_vec());
+            } else if !source.is_design_gate(net) {
+                // The pins of a flip-flop are not woven, so all its logic reads the same wires.
+                columns.push(self.read(input, copies, None)?);
             } else {
                 let wires = self.read(input, copies, Some(net))?;
                 columns.push(if copies > 1 { self.permutations.apply(wires) } else { wires });
@@ -138,7 +144,7 @@ impl<'a> Copier<'a> {
     }
 
     /// A wire of `net` for each copy of its reader, which is a gate, or else an output or a latch.
-    fn read(&mut self, net: Net, copies: usize, gate: Option<Net>) -> Result<Vec<Net>, Error> {
+    pub fn read(&mut self, net: Net, copies: usize, gate: Option<Net>) -> Result<Vec<Net>, Error> {
         let raw = self.new.copies.of(net)?.to_vec();
         if copies == 1 || raw.len() == 1 {
             return Ok(vec![self.join(net, false)?; copies]);

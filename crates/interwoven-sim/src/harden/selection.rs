@@ -161,7 +161,8 @@ impl<'a> Search<'a> {
             unprotected_uses[net.index()] += 1;
         }
         // The last of four NAND gates always matters, and the other three when the value is 0.
-        let (voter_gates, risk) = if voter == Voter::Nand { (4, 2.5) } else { (1, 1.0) };
+        let (voter_gates, risk) =
+            (voter.gates() as i64, if voter == Voter::Nand { 2.5 } else { 1.0 });
         let (protected, voter_risk) = (vec![false; readers.len()], if sound { 0.0 } else { risk });
         let (shares, voter_shares) = criticality.shares();
         let leak_bound = vec![0.0; readers.len()];

@@ -119,6 +119,7 @@ impl NetlistBuilder {
     pub(crate) fn like(source: &Netlist) -> Self {
         let mut builder = Self::new(&source.name);
         builder.netlist.ascending.clone_from(&source.ascending);
+        builder.netlist.hardware = source.hardware.emptied();
         builder
     }
 

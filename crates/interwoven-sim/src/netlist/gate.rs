@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::Function;
 use super::cover::Cover;
 use crate::Error;
 
@@ -137,6 +138,23 @@ impl Gate {
         let on = 2 * table.iter().filter(|&&value| value).count() <= table.len();
         let minterm = |row: usize| (0..inputs).map(|pin| row >> pin & 1).join("");
         Cover::of(inputs, table.iter().positions(|&value| value == on).map(minterm), on).into()
+    }
+
+    /// The same function, in prime cubes if it is a short list of minterms.
+    ///
+    /// A minterm reads every input, so in a simulator one unknown input would make the output unknown
+    /// even where the others decide it.
+    pub(crate) fn with_prime_cubes(&self) -> Self {
+        if let Self::Cover(cover) = self
+            && cover.inputs() <= TABLE_INPUTS
+            && cover.cubes().all(|cube| !cube.contains('-'))
+            && let Function::Gate(prime, support) =
+                Function::of(&self.table(cover.inputs()).collect_vec())
+            && support.len() == cover.inputs()
+        {
+            return prime;
+        }
+        self.clone()
     }
 
     /// The gate as a cover. That of a parity or majority gate grows exponentially.

@@ -5,6 +5,7 @@ mod cell;
 mod cover;
 mod gate;
 mod generators;
+pub(crate) mod hardware;
 mod net;
 mod resets;
 mod role;
@@ -18,6 +19,7 @@ pub use cell::Cell;
 pub use cover::Cover;
 pub use gate::Gate;
 pub(crate) use gate::{MAX_LUT_INPUTS, MAX_MAJORITY, TABLE_INPUTS};
+use hardware::Hardware;
 use net::Lineages;
 pub use net::Net;
 pub use resets::Reset;
@@ -89,6 +91,7 @@ pub struct Netlist {
     /// The same while only latches have faults.
     pub(crate) latch_tolerance: usize,
     pub(crate) cells: Vec<Cell>,
+    pub(crate) hardware: Hardware,
     /// The ports declared as `[0:n]`, whose lowest index is the most significant bit.
     pub(crate) ascending: Vec<String>,
     pub(crate) warnings: Vec<Warning>,
@@ -259,6 +262,11 @@ impl Netlist {
         matches!(self.nodes[net.index()].driver, Driver::Gate(_) | Driver::Latch { .. })
     }
 
+    /// Whether it is a gate of the design, in either half of the cycle.
+    pub(crate) fn is_design_gate(&self, net: Net) -> bool {
+        self.gate(net).is_some() && matches!(self.role(net), Role::Part | Role::Twin(_))
+    }
+
     pub(crate) fn is_latch(&self, net: Net) -> bool {
         matches!(self.nodes[net.index()].driver, Driver::Latch { .. })
     }
@@ -305,8 +313,7 @@ impl Netlist {
         let mut levels = vec![0; self.nodes.len()];
         for net in self.gates() {
             let before = self.fan_in(net).iter().map(|input| levels[input.index()]).max();
-            let is_gate = matches!(self.role(net), Role::Part | Role::Twin(_));
-            levels[net.index()] = usize::from(is_gate) + before.unwrap_or(0);
+            levels[net.index()] = usize::from(self.is_design_gate(net)) + before.unwrap_or(0);
         }
         levels
     }
@@ -366,6 +373,7 @@ impl Default for Netlist {
             tolerance: 0,
             latch_tolerance: 0,
             cells: Vec::new(),
+            hardware: Hardware::default(),
             ascending: Vec::new(),
             warnings: Vec::new(),
         }

@@ -38,6 +38,11 @@ impl Role {
         !matches!(self, Self::Part | Self::Supply(_) | Self::Asynchronous | Self::SlowClock)
     }
 
+    /// The net whose faults it has: its own, or that of the gate whose twin it is.
+    pub fn physical(self, own: Net) -> Net {
+        if let Self::Twin(gate) = self { gate } else { own }
+    }
+
     /// The gate or flip-flop that it belongs to.
     pub fn owner(self) -> Option<Net> {
         match self {

@@ -184,7 +184,7 @@ impl<'a> Compiler<'a> {
 
     /// Lets faults strike the output or an input of a net's driver. Returns the value after them.
     fn add_sites(&mut self, mut value: u32, net: Net, pin: Option<u32>) -> u32 {
-        let physical = twin_of(self.netlist.role(net)).unwrap_or(net);
+        let physical = self.netlist.role(net).physical(net);
         // A fault on an input pin must not reach the net's other readers, so it strikes a copy.
         let mut needs_copy = pin.is_some();
         for (index, class) in self.experiment.faults.classes.iter().enumerate() {

@@ -90,7 +90,9 @@ impl FlipFlopUpsets {
         let name = if is_telling { &self.name } else { &self.net_name };
         // Yosys appends the type of the cell, as in `count[3]$_DFF_P_`.
         let name = name.rsplit_once("$_").map_or(name.as_str(), |(name, _)| name);
-        name.strip_suffix(']').and_then(|name| name.rsplit_once('[')).map_or(name, |(name, _)| name)
+        // Hardening appends the number of a copy, as in `count[3]_1`.
+        let is_index = |rest: &str| rest.chars().all(|c| c.is_ascii_digit() || "-]_".contains(c));
+        name.rsplit_once('[').filter(|(_, rest)| is_index(rest)).map_or(name, |(name, _)| name)
     }
 }
 

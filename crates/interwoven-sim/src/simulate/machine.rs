@@ -96,6 +96,9 @@ impl<'a> Machine<'a> {
                 }
             }
             failed = failed | self.step_with_faults(cycle, &mut remaining);
+            if failed == !Lanes::NONE {
+                break;
+            }
         }
         failed
     }

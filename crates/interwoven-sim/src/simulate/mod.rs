@@ -30,6 +30,7 @@
 //! |---|---|
 //! | `sample` | independent, at each site's own rate |
 //! | `strata`, `plan` | a number of faults that depends on the lane's stratum |
+//! | `meeting` | for those strata, faults that are close enough to defeat redundancy |
 //! | `curve` | a fixed number of faults, at random sites |
 //! | `census` | every set of a fixed number of faults |
 //! | `criticality` | one site at a time |
@@ -44,6 +45,7 @@ mod fingerprint;
 mod hits;
 mod lanes;
 mod machine;
+mod meeting;
 mod patterns;
 mod placement;
 mod plan;

@@ -58,10 +58,15 @@ impl HitLists {
     pub fn push(&mut self, pool: &Pool, mut trial: u64, lane: usize) {
         for &(class, trials) in &pool.classes {
             if trial < trials {
-                return self.0[class].push(trial * LANES as u64 + lane as u64);
+                return self.push_in_class(class, trial, lane);
             }
             trial -= trials;
         }
+    }
+
+    /// The same for a trial that is numbered within its class. A hit that repeats counts once.
+    pub fn push_in_class(&mut self, class: usize, trial: u64, lane: usize) {
+        self.0[class].push(trial * LANES as u64 + lane as u64);
     }
 
     /// Hits `count` different trials of the pool in this lane, all sets being equally likely.

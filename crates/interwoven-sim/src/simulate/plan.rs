@@ -1,4 +1,4 @@
-//! The strata of stratified sampling: their weights, their lanes, and their faults.
+//! The strata by the number of faults: their weights, and their faults.
 //!
 //! Trials of one probability form a *pool*, in which the number of faults is binomial. A stratum
 //! fixes that number for every pool. Its *level* is how far their total lies above the fewest
@@ -9,7 +9,6 @@ use markov_core::laws::{Binomial, CountingLaw};
 use markov_core::{Stream, Wide};
 use rand::RngExt;
 
-use super::lanes::LANES;
 use super::placement::{HitLists, Pool};
 use super::simulator::Simulator;
 use crate::{Error, Measure};
@@ -25,7 +24,7 @@ const PROOF_WORK: f64 = 1e8;
 pub(super) struct PlannedStratum {
     /// The number of faults in each pool, or `None` for the tail.
     counts: Option<Vec<usize>>,
-    level: usize,
+    pub level: usize,
     /// Its probability.
     pub weight: Wide,
 }
@@ -45,7 +44,7 @@ pub(super) struct Plan {
 
 impl Plan {
     /// Returns `None` if most samples would fall into the tail, where strata gain nothing.
-    pub fn new(simulator: &Simulator<'_>) -> Result<Option<Self>, Error> {
+    pub fn new(simulator: &Simulator<'_>, masked_faults: usize) -> Result<Option<Self>, Error> {
         let (experiment, program) = (simulator.experiment, &simulator.program);
         let classes = &experiment.faults.classes;
         let (mut pools, mut binomials) = (Vec::new(), Vec::new());
@@ -56,7 +55,7 @@ impl Plan {
                 pools.push(pool);
             }
         }
-        let fewest = masked_faults(simulator)? + 1;
+        let fewest = masked_faults + 1;
         let levels = counts_by_level(fewest, pools.len());
         let tail_start = fewest + levels.len();
         // From the median on, masses fall at least as fast as Poisson's: to under 1e-20 by here.
@@ -88,35 +87,6 @@ impl Plan {
         strata.retain(|stratum| !stratum.weight.is_zero());
         let masked = total_masses[..fewest].iter().sum();
         Ok(Some(Self { pools, masses, suffix_masses, masked, tail_start, strata }))
-    }
-
-    /// The stratum of each lane.
-    ///
-    /// Half the lanes go by weight. The rest go to few faults first, whatever their weight: a
-    /// likely stratum may be masked, and leave all failures to an unlikely one.
-    ///
-    /// Lanes are dealt one by one to the highest share per lane held (a divisor method of
-    /// apportionment), so that a block which is cut short is shared out about as a whole one.
-    pub fn stratum_of_lanes(&self) -> Vec<usize> {
-        let total: Wide = self.strata.iter().map(|stratum| stratum.weight).sum();
-        let mut shares = Vec::new();
-        for stratum in &self.strata {
-            let peers = self.strata.iter().filter(|other| other.level == stratum.level).count();
-            let by_level = 0.5_f64.powi(1 + stratum.level as i32) / peers as f64;
-            shares.push((stratum.weight / total).to_f64() + by_level);
-        }
-        let mut held = vec![0; shares.len()];
-        let mut lanes = Vec::new();
-        while lanes.len() < LANES {
-            // Every stratum first gets two lanes, the fewest that show a variance.
-            let need =
-                |k: usize| if held[k] < 2 { f64::MAX } else { shares[k] / f64::from(held[k]) };
-            let neediest = (0..shares.len()).min_by(|&a, &b| need(b).total_cmp(&need(a)));
-            let Some(neediest) = neediest else { break };
-            held[neediest] += 1;
-            lanes.push(neediest);
-        }
-        lanes
     }
 
     /// Places the faults of one sample of this stratum in a lane.
@@ -175,7 +145,7 @@ fn convolve_suffixes(masses: &[Vec<Wide>], most: usize) -> Vec<Vec<Wide>> {
 }
 
 /// The most faults that are masked for certain: by construction, or as a short enumeration proves.
-fn masked_faults(simulator: &Simulator<'_>) -> Result<usize, Error> {
+pub(super) fn masked_faults(simulator: &Simulator<'_>) -> Result<usize, Error> {
     let trials = Pool::all(simulator.experiment, &simulator.program).trials();
     let limit = Wide::from(PROOF_WORK.min(simulator.experiment.options.work_budget as f64));
     let mut masked = simulator.experiment.tolerance();
@@ -198,7 +168,7 @@ fn compositions(total: usize, parts: usize) -> impl Iterator<Item = Vec<usize>> 
 
 /// An index of positive weight, drawn in proportion to the weights, by inversion. Should rounding
 /// leave their sum short of `total`, the last such index takes the rest.
-fn pick(weights: impl Iterator<Item = Wide>, total: Wide, stream: &mut Stream) -> usize {
+pub(super) fn pick(weights: impl Iterator<Item = Wide>, total: Wide, stream: &mut Stream) -> usize {
     let (target, mut sum, mut picked) = (total * stream.random::<f64>(), Wide::ZERO, 0);
     for (index, weight) in weights.enumerate().filter(|(_, weight)| !weight.is_zero()) {
         (sum, picked) = (sum + weight, index);

@@ -2,10 +2,12 @@
 
 mod campaign;
 mod corpus;
+mod drop_in;
 mod exact;
 mod files;
 mod harden;
 mod mapped;
+mod meetings;
 mod plain;
 mod random_mapped;
 mod refusals;

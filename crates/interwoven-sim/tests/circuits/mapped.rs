@@ -64,7 +64,6 @@ fn cells_keep_their_names_and_each_output_is_one_site() {
         |cycles| under(&netlist, 1e-20).with_cycles(cycles).unwrap().exact().unwrap().down();
     assert_close(failure(1), 2e-20, 1e-14);
     assert_close(failure(2), 5e-20, 1e-14);
-    assert_eq!(library().smallest_area(&Gate::Majority, 3), Some(10.0));
 }
 
 #[test]
@@ -193,7 +192,7 @@ fn a_falling_edge_passes_data_on_within_the_cycle() {
     assert_eq!(run(&netlist, "1 0 0 0"), "000 110 001 000");
     assert_eq!(netlist.warnings(), [Warning::MidCycleStorage { count: 1, first: "b".into() }]);
     for format in [Format::Bench, Format::Blif, Format::Verilog] {
-        assert_same_function(&netlist, &parse(&netlist.to_text(format).unwrap()));
+        assert_same_function(&netlist, &mapped(&netlist.to_text(format).unwrap()));
     }
 }
 
@@ -426,7 +425,7 @@ proptest! {
             assert_same_function(&netlist, &netlist.harden(&redundancy).unwrap().netlist);
         }
         for format in [Format::Bench, Format::Blif, Format::Verilog] {
-            assert_same_function(&netlist, &parse(&netlist.to_text(format).unwrap()));
+            assert_same_function(&netlist, &mapped(&netlist.to_text(format).unwrap()));
         }
     }
 

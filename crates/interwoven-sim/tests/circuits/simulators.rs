@@ -10,14 +10,15 @@ use crate::random_mapped::*;
 
 const CYCLES: usize = 60;
 
-fn run(folder: &Path, program: &str, arguments: &[&str]) {
+pub fn run(folder: &Path, program: &str, arguments: &[&str]) -> String {
     let output = Command::new(program).current_dir(folder).args(arguments).output().expect(program);
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     assert!(output.status.success(), "{program} {arguments:?}: {said}");
+    said
 }
 
 /// Records the module `dut` of these files under random inputs, which change at `event`.
-fn record(folder: &Path, files: &[&str], seed: u64, event: &str, more_ports: &str) -> String {
+pub fn record(folder: &Path, files: &[&str], seed: u64, event: &str, more_ports: &str) -> String {
     let bench = format!(
         "module tb; reg clk = 0, rn = 1; reg [3:0] x = 0; wire [5:0] y; wire vdd = 1, vss = 0; integer seed = {};
           dut dut(.clk(clk), .rn(rn), .x(x), .y(y){more_ports});
@@ -59,7 +60,7 @@ fn random_mapped_circuits_replay_what_icarus_records() {
 }
 
 /// Registers with enables, both kinds of reset, initial values, both edges and a clock gate.
-const DESIGN: &str =
+pub const DESIGN: &str =
     "module count(input clk, rn, en, input signed [1:0] step, output reg signed [3:0] n = 5);
       always @(posedge clk, negedge rn) if (!rn) n <= 9; else if (en) n <= n + step;
     endmodule

@@ -1,7 +1,6 @@
 //! What ABC and Yosys make of the files that we write.
 
 use std::path::Path;
-use std::process::Command;
 
 use interwoven_sim::*;
 
@@ -9,11 +8,7 @@ use crate::harden::schemes;
 use crate::plain::*;
 
 fn run(folder: &Path, program: &str, flag: &str, script: &str) -> String {
-    let output =
-        Command::new(program).current_dir(folder).args([flag, script]).output().expect(program);
-    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    assert!(output.status.success(), "{script}: {said}");
-    said
+    crate::simulators::run(folder, program, &[flag, script])
 }
 
 /// Has Yosys turn a file into plain BLIF, less the clock that writing has added.

@@ -104,7 +104,10 @@ fn tallies_merge_only_within_one_experiment_and_only_once() {
 fn failures_that_no_sample_finds_are_warned_of() {
     let fivefold = Redundancy::nmr(5).unwrap().with_sound_voters().with_voters_every(1).unwrap();
     let hardened = Netlist::multiplier(8).unwrap().harden(&fivefold).unwrap().netlist;
-    let failures = under(&hardened, 1e-12).sample_stratified(&Sampling::new(1, 4096)).unwrap();
+    // Permanent faults over several cycles are placed at random.
+    let defects = Faults::none().with_permanent(Place::Gates, Fault::Inversion, 1e-12).unwrap();
+    let experiment = Experiment::new(&hardened, defects).unwrap().with_cycles(2).unwrap();
+    let failures = experiment.sample_stratified(&Sampling::new(1, 4096)).unwrap();
     assert!(failures.estimate().value.is_zero() && failures.warning().is_some());
     let plain =
         under(&Netlist::multiplier(8).unwrap(), 1e-12).sample_stratified(&Sampling::new(1, 4096));

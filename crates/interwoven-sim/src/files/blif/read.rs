@@ -72,6 +72,7 @@ pub(in crate::files) fn read(text: &Text, options: &ReadOptions) -> Result<Netli
     }
     let top = hierarchy::top(text, &mut modules, Some(0), options)?;
     let mut flat = flatten(text, modules, top, &options.library)?;
+    flat.mark_sound_by_comments(text);
     let is_stored_in_cell =
         |item: &&Item| item.cell.is_some() && matches!(item.kind, Kind::Storage(_));
     let count = flat.items.iter().filter(is_stored_in_cell).count();
@@ -223,7 +224,13 @@ impl<'a, I: Iterator<Item = Statement<'a>>> Reader<'a, I> {
         }
         let named = self.statements.next_if(|(_, words)| is(words[0], ".cname"));
         let name = named.and_then(|(_, words)| words.get(1).copied()).unwrap_or("");
-        module.instances.push(Instance { cell: words[1], name, connections, line });
+        module.instances.push(Instance {
+            cell: words[1],
+            name,
+            connections,
+            line,
+            is_sound: false,
+        });
         Ok(())
     }
 

@@ -52,5 +52,6 @@ pub(in crate::files) fn write(netlist: &Netlist, out: &mut String) -> fmt::Resul
     for (name, net) in names.renamed() {
         writeln!(out, ".names {} {name}\n1 1", names.of(net))?;
     }
+    names.write_sound_comments(netlist, out)?;
     writeln!(out, ".end")
 }

@@ -4,10 +4,12 @@
 //! 2. [`clocks`] finds the clock, and when each flip-flop and latch takes its input.
 //! 3. [`initial`] takes each initial value to its flip-flop.
 //! 4. [`place`] builds the nets, each after those that it reads, by the definitions of [`moments`].
+//! 5. [`instances`] finds the net on each pin of each cell, for the writer.
 
 mod clocks;
 mod graph;
 mod initial;
+mod instances;
 mod moments;
 mod place;
 mod refusal;
@@ -41,6 +43,8 @@ pub(super) fn elaborate(
             netlist.ascending.push(port.name.into());
         }
     }
+    netlist.hardware.ports = module.declared_ports().collect();
+    netlist.hardware.library = module.library;
     netlist.cells = module.cells;
     netlist.warnings = warnings;
     Ok(netlist)

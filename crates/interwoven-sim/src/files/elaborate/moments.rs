@@ -51,6 +51,8 @@ pub(super) enum Definition<'a> {
     State(&'a Item),
     /// The value that this storage starts the run with.
     Initial(&'a Item),
+    /// A latch that is open. Its operand is its data.
+    Open(&'a Item),
     /// An input in the first half. Its operand is the input.
     EarlyInput,
     /// An input in the cycle before, or else this. Its operand is the input.
@@ -189,7 +191,10 @@ impl<'a> Definitions<'a> {
                 operands.extend([data, (wire, Moment::Initial)]);
                 capture(item, None, half)
             }
-            Some(true) => same_as(data, operands),
+            Some(true) => {
+                operands.push(data);
+                Definition::Open(item)
+            }
             Some(false) => same_as(before, operands),
             None => {
                 let enable = self.pin_with_clock(item, half, self.clock(half));

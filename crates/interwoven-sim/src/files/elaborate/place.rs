@@ -5,6 +5,7 @@ use markov_core::text::ReadError;
 
 use super::clocks::Clocking;
 use super::graph::Graph;
+use super::instances;
 use super::moments::{CYCLE_END, Condition, Definition, Definitions, Half, Moment, TimedWire};
 use super::refusal::refusal;
 use crate::files::module::{Auxiliary, Item, Kind, Trigger, Wire};
@@ -54,8 +55,12 @@ pub(super) fn build(
         }
     }
     placer.connect_storage()?;
+    // An unknown value on a pin that no output depends on is no cause for a warning.
+    warnings.extend(placer.unknown.take());
+    let instances = instances::place_all(&mut placer)?;
+    placer.connect_storage()?;
+    placer.builder.netlist.hardware.set_instances(instances);
 
-    warnings.extend(placer.unknown);
     if let Some(&line) = placer.copies.iter().min() {
         warnings.push(Warning::BuffersOrWires { count: placer.copies.len(), line });
     }
@@ -106,11 +111,11 @@ struct Frame<'a> {
     next: usize,
 }
 
-struct Placer<'a> {
-    graph: &'a Graph<'a>,
-    clocking: &'a Clocking,
+pub(super) struct Placer<'a> {
+    pub graph: &'a Graph<'a>,
+    pub clocking: &'a Clocking,
     definitions: Definitions<'a>,
-    initial: &'a HashMap<Wire, bool>,
+    pub initial: &'a HashMap<Wire, bool>,
     /// For a stored value, the wire that shows it uninverted.
     shown: HashMap<Wire, Wire>,
     builder: NetlistBuilder,
@@ -170,7 +175,7 @@ impl<'a> Placer<'a> {
     /// This is a depth-first search with a stack of its own, since logic can be of any depth. Each
     /// frame owns the top of `operands`, and has the nets of those that are done on top of `nets`.
     /// To meet an open slot is to have found a combinational loop.
-    fn place(&mut self, root: TimedWire, line: usize) -> Result<Net, ReadError> {
+    pub fn place(&mut self, root: TimedWire, line: usize) -> Result<Net, ReadError> {
         let (mut stack, mut operands, mut nets) = (Vec::<Frame<'_>>::new(), Vec::new(), Vec::new());
         loop {
             if let Some(frame) = stack.pop_if(|frame| frame.next == operands.len()) {
@@ -217,7 +222,7 @@ impl<'a> Placer<'a> {
         }
     }
 
-    fn placed(&mut self, timed: TimedWire) -> Option<Net> {
+    pub fn placed(&mut self, timed: TimedWire) -> Option<Net> {
         if let Slot::Placed(net) = *self.slot(timed) { Some(net) } else { None }
     }
 
@@ -238,6 +243,11 @@ impl<'a> Placer<'a> {
                 let latch = self.builder.latch("", Some(initial))?;
                 self.builder.set_role(latch, Role::Clock);
                 self.builder.connect(latch, inputs[0]).map(|()| latch)
+            }
+            Definition::Open(item) => {
+                let net = self.builder.gate(self.graph.name(item.to), Gate::Buffer, inputs)?;
+                let role = self.owned(item.to, Role::Terminal);
+                Ok(self.describe(net, item, role))
             }
             Definition::EarlyInput => self.early(inputs[0]),
             Definition::Capture(item, condition) => {
@@ -276,7 +286,8 @@ impl<'a> Placer<'a> {
         let name = self.graph.name(item.to);
         let Some(gate) = item.kind.gate() else {
             let value = item.kind == Kind::Constant(true);
-            return self.builder.push(name, Driver::Constant(value), &[]);
+            let net = self.builder.push(name, Driver::Constant(value), &[])?;
+            return Ok(self.describe(net, item, Role::Part));
         };
         // A gate that reads the same nets in both halves of the cycle is one net.
         let other = match moment {
@@ -337,7 +348,8 @@ impl<'a> Placer<'a> {
         let (net, role) = if moment == Moment::Next {
             (self.builder.gate("", gate, inputs)?, self.owned(item.to, Role::Inside))
         } else if is_level_sensitive(item) {
-            (self.builder.gate(self.graph.name(item.to), gate, inputs)?, Role::Model)
+            let net = self.builder.gate(self.graph.name(item.to), gate, inputs)?;
+            (net, self.owned(item.to, Role::Terminal))
         } else {
             (self.builder.gate("", gate, inputs)?, self.owned(item.to, Role::Terminal))
         };
@@ -353,6 +365,7 @@ impl<'a> Placer<'a> {
     fn describe(&mut self, net: Net, item: &Item, role: Role) -> Net {
         let node = &mut self.builder.netlist.nodes[net.index()];
         (node.role, node.cell) = (role, item.cell);
+        node.is_sound |= item.is_sound;
         net
     }
 

@@ -114,7 +114,7 @@ impl<'a> Converter<'a, '_> {
     }
 
     fn cell(&mut self, cell: &'a Named<JsonCell>) -> Result<(), ReadError> {
-        let JsonCell { kind, parameters, connections } = &cell.value;
+        let JsonCell { kind, parameters, connections, attributes } = &cell.value;
         let mut wired = Vec::new();
         for (port, bits) in &connections.0 {
             let wires = bits.iter().map(|&bit| self.wire(bit, cell.line)).collect();
@@ -135,8 +135,15 @@ impl<'a> Converter<'a, '_> {
                 return Err(self.error(cell, ReadErrorKind::Unsupported, cause));
             }
             _ => {
-                let (name, line) = (&cell.name, cell.line);
-                self.module.instances.push(Instance { cell: kind, name, connections: wired, line });
+                let (name, line, is_sound) =
+                    (&cell.name, cell.line, is_set(&attributes.fault_free));
+                self.module.instances.push(Instance {
+                    cell: kind,
+                    name,
+                    connections: wired,
+                    line,
+                    is_sound,
+                });
             }
         }
         Ok(())

@@ -19,6 +19,7 @@ pub(super) fn read(text: &Text, options: &ReadOptions) -> Result<Netlist, ReadEr
     let marked = parsed.iter().position(|module| is_set(&module.value.attributes.top));
     let mut modules: Vec<_> = parsed.iter().map(|module| convert(text, module)).try_collect()?;
     let top = hierarchy::top(text, &mut modules, marked, options)?;
-    let flat = flatten(text, modules, top, &options.library)?;
+    let mut flat = flatten(text, modules, top, &options.library)?;
+    flat.declares_ports = true;
     elaborate(text.name(), flat, options.clock.as_deref())
 }

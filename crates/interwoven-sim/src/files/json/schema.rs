@@ -63,6 +63,7 @@ pub(super) struct Attributes {
     pub blackbox: Option<Value>,
     pub whitebox: Option<Value>,
     pub init: Option<Value>,
+    pub fault_free: Option<Value>,
 }
 
 /// A port, or the name of some nets.
@@ -88,6 +89,8 @@ pub(super) struct JsonCell {
     pub parameters: Members<Value>,
     #[serde(default)]
     pub connections: Members<Vec<Bit>>,
+    #[serde(default)]
+    pub attributes: Attributes,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Deserialize)]

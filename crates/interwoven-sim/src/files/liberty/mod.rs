@@ -11,11 +11,11 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use markov_core::text::{ReadError, ReadErrorKind, Text, read_bytes};
+pub(crate) use template::LibraryGate;
 pub(super) use template::{Pin, Storage, Template};
 
 use self::syntax::Group;
-use crate::netlist::{Function, TABLE_INPUTS};
-use crate::{Error, Gate};
+use crate::Error;
 
 /// The logic and the area of standard cells, from Liberty (`.lib`) files.
 ///
@@ -90,17 +90,18 @@ impl Library {
         Ok(self)
     }
 
-    /// The area of the smallest cell that is this gate on so many inputs, up to nine.
-    pub fn smallest_area(&self, gate: &Gate, inputs: usize) -> Option<f64> {
-        if inputs > TABLE_INPUTS || gate.check(inputs).is_err() {
-            return None;
-        }
-        let wanted = Function::of(&gate.table(inputs).collect::<Vec<_>>());
-        let templates = self.cells.values().filter_map(|definition| definition.template().ok());
-        templates
-            .filter(|cell| cell.storage.is_none() && cell.outputs == std::slice::from_ref(&wanted))
-            .filter_map(|cell| cell.area)
-            .min_by(f64::total_cmp)
+    /// The cells that are one gate on all their inputs, but for those marked `dont_use`.
+    pub(crate) fn gates(&self) -> impl Iterator<Item = LibraryGate> {
+        let usable =
+            self.cells.values().filter(|cell| cell.group.value("dont_use") != Some("true"));
+        usable.filter_map(|definition| definition.template().ok()?.as_gate())
+    }
+
+    /// The inputs and outputs of a cell. Its other pins are supplies.
+    pub(crate) fn signal_pins(&self, cell: &str) -> Vec<Arc<str>> {
+        let Some(Ok(template)) = self.template(cell) else { return Vec::new() };
+        let signals = template.pins.into_iter().filter(|(_, pin)| !matches!(pin, Pin::Supply(_)));
+        signals.map(|(name, _)| name).collect()
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -8,6 +8,7 @@ use markov_core::text::{ReadError, ReadErrorKind};
 use super::expression::{Scope, evaluate};
 use super::statetable;
 use super::syntax::Group;
+use crate::Gate;
 use crate::netlist::{Function, Table, tabulate};
 
 /// The most inputs of a cell, whose functions are worked out as truth tables.
@@ -20,7 +21,7 @@ const MAX_INPUTS: usize = 12;
 pub(in crate::files) struct Template {
     pub kind: Arc<str>,
     pub area: Option<f64>,
-    pub pins: IndexMap<String, Pin>,
+    pub pins: IndexMap<Arc<str>, Pin>,
     pub inputs: usize,
     pub outputs: Vec<Function>,
     pub storage: Option<Storage>,
@@ -44,7 +45,36 @@ pub(in crate::files) enum Storage {
     Latch { enable: Function, data: Function },
 }
 
+/// A cell that is one gate.
+#[derive(Clone, Debug)]
+pub(crate) struct LibraryGate {
+    pub gate: Gate,
+    pub kind: Arc<str>,
+    pub area: Option<f64>,
+    pub inputs: Vec<Arc<str>>,
+    pub output: Arc<str>,
+}
+
 impl Template {
+    /// The cell as a gate, if it has one output, which depends on all its inputs and on nothing else.
+    pub(super) fn as_gate(&self) -> Option<LibraryGate> {
+        let [Function::Gate(gate, support)] = &self.outputs[..] else { return None };
+        if self.storage.is_some() || support.len() != self.inputs {
+            return None;
+        }
+        let name = |wanted: Pin| Some(self.pins.iter().find(|pin| *pin.1 == wanted)?.0.clone());
+        Some(LibraryGate {
+            gate: gate.clone(),
+            kind: self.kind.clone(),
+            area: self.area,
+            inputs: support
+                .iter()
+                .map(|&number| name(Pin::Input(number)))
+                .collect::<Option<_>>()?,
+            output: name(Pin::Output(0))?,
+        })
+    }
+
     pub(super) fn compile(file: &str, cell: &Group) -> Result<Self, ReadError> {
         let mut compiler = Compiler { file, cell, scope: Scope::default(), state: 0 };
         let (pins, inputs) = compiler.pins()?;
@@ -99,7 +129,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The pins and the number of inputs, which become the variables.
-    fn pins(&mut self) -> Result<(IndexMap<String, Pin>, usize), ReadError> {
+    fn pins(&mut self) -> Result<(IndexMap<Arc<str>, Pin>, usize), ReadError> {
         let (mut pins, mut inputs, mut outputs) = (IndexMap::new(), Vec::new(), 0);
         for (name, group) in self.named("pg_pin") {
             let level = match group.value("pg_type") {
@@ -107,7 +137,7 @@ impl<'a> Compiler<'a> {
                 Some("primary_ground") => Some(false),
                 _ => None,
             };
-            pins.insert(name.to_owned(), Pin::Supply(level));
+            pins.insert(name.into(), Pin::Supply(level));
         }
         for (name, group) in self.named("pin") {
             if group.attribute("three_state").is_some() {
@@ -124,7 +154,7 @@ impl<'a> Compiler<'a> {
                 }
                 Direction::Internal => continue,
             };
-            if pins.insert(name.to_owned(), pin).is_some() {
+            if pins.insert(name.into(), pin).is_some() {
                 let cause = format!("has two pins `{name}`");
                 return Err(self.error(group.line, ReadErrorKind::Repeated, &cause));
             }

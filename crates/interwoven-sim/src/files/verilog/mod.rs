@@ -49,6 +49,7 @@ pub(super) fn read(text: &Text, options: &ReadOptions) -> Result<Netlist, ReadEr
         modules.push(module);
     }
     let top = hierarchy::top(text, &mut modules, marked, options)?;
-    let flat = flatten(text, modules, top, &options.library)?;
+    let mut flat = flatten(text, modules, top, &options.library)?;
+    flat.declares_ports = true;
     elaborate(text.name(), flat, options.clock.as_deref())
 }

@@ -6,8 +6,9 @@ use markov_core::text::ReadError;
 
 use super::expression::Expression;
 use super::logic::Bit;
-use super::parser::Parser;
+use super::parser::{Parser, UNKNOWN};
 use crate::files::module::{Auxiliary, Kind, Register, Trigger, Wire};
+use crate::netlist::hardware::{self, Forced, Instance, Override};
 
 enum Statement {
     Assign(Vec<Wire>, Expression),
@@ -72,13 +73,23 @@ impl Parser<'_, '_> {
             rest = &branches[1];
         }
         let [clock] = edges[..] else { return Err(self.unsupported("`always` on several clocks")) };
-        for (register, next) in self.execute(&body, Values::new())? {
+        let clocked = self.execute(rest, Values::new())?;
+        // The next values, from the innermost reset outwards.
+        let mut layers = Vec::new();
+        for (condition, values) in resets.iter().rev() {
+            layers.push(self.merge(*condition, values, layers.last().unwrap_or(&clocked))?);
+        }
+        for (&register, &next) in layers.last().unwrap_or(&clocked) {
             let (next, state) = (self.plain(next), self.module.fresh("", None));
+            let data = clocked.get(&register).copied().unwrap_or(register.into());
+            let mut inner: Vec<_> =
+                layers.iter().filter_map(|l| Some(l.get(&register)?.wire)).collect();
             // A reset shows in the same cycle, and is stored even while the clock stands still.
             let (mut shown, mut hold) = (Bit::from(state), Bit::from(state));
             for (condition, values) in resets.iter().rev() {
                 if let Some(&value) = values.get(&register) {
                     shown = self.multiplexer(*condition, value, shown);
+                    inner.push(shown.wire);
                     let inside = |gate| Kind::Auxiliary(gate, Auxiliary::Inside(state));
                     hold = self.select(inside, *condition, value, hold);
                 }
@@ -91,11 +102,56 @@ impl Parser<'_, '_> {
                 self.line,
             );
             self.module.drive(register, Kind::Alias, [shown.wire], self.line);
-            if shown.wire != state {
-                self.module.registers.push(Register { shown: register, state, is_inverted: false });
+            if shown.wire == state {
+                continue;
             }
+            self.module.registers.push(Register { shown: register, state, is_inverted: false });
+            let forced: Vec<_> = resets
+                .iter()
+                .map(|(when, values)| (*when, values.get(&register).copied()))
+                .collect();
+            let core = self.describe(clock, next, &forced, state);
+            // One register can stand for its multiplexers only if each reset has one of its own.
+            let is_whole = !data.is_inverted
+                && !inner.contains(&data.wire)
+                && forced.iter().all(|(_, value)| value.is_some());
+            self.module.hardware.push(match is_whole {
+                true => {
+                    self.describe(clock, data.wire, &forced, state).around(core, inner, shown.wire)
+                }
+                false => core,
+            });
         }
         Ok(())
+    }
+
+    /// A flip-flop as it is to be written again, with the value that each reset gives it, if any.
+    fn describe(
+        &self,
+        clock: Bit,
+        data: Wire,
+        resets: &[(Bit, Option<Bit>)],
+        state: Wire,
+    ) -> Instance<Wire> {
+        let (mut inputs, mut overrides) = (vec![clock.wire, data], Vec::new());
+        for &(condition, value) in resets {
+            let Some(Bit { wire, is_inverted }) = value else { continue };
+            inputs.push(condition.wire);
+            let value = match self.constants[..UNKNOWN].iter().position(|&c| c == Some(wire)) {
+                Some(value) => Forced::Constant((value == 1) != is_inverted),
+                None => {
+                    inputs.push(wire);
+                    Forced::Input { is_inverted }
+                }
+            };
+            overrides.push(Override {
+                level: !condition.is_inverted,
+                is_asynchronous: true,
+                value,
+            });
+        }
+        let register = hardware::Register { is_latch: false, level: !clock.is_inverted, overrides };
+        Instance::register(register, inputs, state)
     }
 
     /// A level-sensitive `always`, which must leave one register unassigned under some condition.
@@ -207,8 +263,7 @@ impl Parser<'_, '_> {
         })
     }
 
-    /// Symbolic execution: the next values after a statement, given those before it. An `if`
-    /// becomes a multiplexer for each register on which its branches differ.
+    /// Symbolic execution: the next values after a statement, given those before it.
     fn execute(&mut self, statement: &Statement, mut values: Values) -> Result<Values, ReadError> {
         match statement {
             Statement::Assign(wires, value) => {
@@ -225,20 +280,27 @@ impl Parser<'_, '_> {
                     self.execute(&branches[0], values.clone())?,
                     self.execute(&branches[1], values.clone())?,
                 );
-                self.spend(then.len() + otherwise.len())?;
-                for &register in then
-                    .keys()
-                    .chain(otherwise.keys().filter(|register| !then.contains_key(register)))
-                {
-                    let [a, b] = [&then, &otherwise]
-                        .map(|branch| branch.get(&register).copied().unwrap_or(register.into()));
-                    values.insert(
-                        register,
-                        if a == b { a } else { self.multiplexer(*condition, a, b) },
-                    );
-                }
+                values.extend(self.merge(*condition, &then, &otherwise)?);
             }
         }
         Ok(values)
+    }
+
+    /// The next values after an `if`, with a multiplexer for each on which its branches differ.
+    fn merge(
+        &mut self,
+        condition: Bit,
+        then: &Values,
+        otherwise: &Values,
+    ) -> Result<Values, ReadError> {
+        self.spend(then.len() + otherwise.len())?;
+        let mut merged = Values::new();
+        let only_otherwise = otherwise.keys().filter(|register| !then.contains_key(register));
+        for &register in then.keys().chain(only_otherwise) {
+            let [a, b] = [then, otherwise]
+                .map(|branch| branch.get(&register).copied().unwrap_or(register.into()));
+            merged.insert(register, if a == b { a } else { self.multiplexer(condition, a, b) });
+        }
+        Ok(merged)
     }
 }
