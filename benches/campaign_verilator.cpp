@@ -26,16 +26,16 @@ bool fails(Vdut& design, size_t cycle) {
 int main(int, char** arguments) {
     const size_t first = atoi(arguments[1]), upsets = atoi(arguments[2]);
     Vdut design;
+    // Verilator sees a reset only at an edge, so every input first goes both ways.
+    for (uint64_t level : {0, 1}) {
+        apply(design, std::vector<uint64_t>(sizeof TRACE[0] / sizeof level, level).data());
+        design.eval();
+    }
     char* state = reinterpret_cast<char*>(design.rootp);
     std::vector<std::vector<char>> checkpoints;
     for (size_t cycle = 0; cycle < CYCLES; cycle++) {
         checkpoints.emplace_back(state, state + sizeof *design.rootp);
-        // Verilator sees a reset only at an edge, so the first cycles may differ.
-        if (fails(design, cycle)) {
-            if (cycle >= first) return fprintf(stderr, "cycle %zu is not as in the trace\n", cycle);
-            design.CLOCK = 1;
-            design.eval();
-        }
+        if (fails(design, cycle)) return fprintf(stderr, "cycle %zu is not as in the trace\n", cycle);
     }
 
     const std::vector<CData*> stored = flip_flops(design);

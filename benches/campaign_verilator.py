@@ -1,8 +1,8 @@
 """Times a whole campaign beside Verilator, whose time is extrapolated from a sample of upsets.
 
-Verilator restores a checkpoint for each upset, and stops at the first wrong output. Its build is not
-timed, and it runs on one core. The trace must have the ports alone, of at most 64 bits each. Run this
-from the workspace root, with Debian's verilator and yosys installed.
+Verilator restores a checkpoint for each upset, and stops at the first wrong output. Its build is
+not timed, and it runs on one core. The trace must have the ports alone, of at most 64 bits each.
+Run this from the workspace root, with Debian's verilator and yosys installed.
 """
 
 import argparse
@@ -112,9 +112,8 @@ def main() -> None:
     upsets, rate = int(ours.results["upsets"]), int(flags.upsets) / peer.seconds
     share = int(peer.results["failing"]) / int(flags.upsets)
     print(f"Verilator {rate:.0f} upsets a second, {upsets / rate / 3600:.1f} h; {share:.3f} fail")
-    print(
-        f"ours      {ours.seconds:.1f} s, {ours.peak_gigabytes:.3f} GB; {ours.results['vulnerability']} fail"
-    )
+    exact = float(ours.results["vulnerability"])
+    print(f"ours      {ours.seconds:.1f} s, {ours.peak_gigabytes:.3f} GB; {exact:.3f} fail")
     print(f"{upsets / rate / ours.seconds:.0f} times as fast")
 
 

@@ -1,22 +1,13 @@
 //! What the `flipflop` and `multiplex` programs print, warn of and refuse.
 
-use std::process::Command;
+use test_support::{Run, run_example};
 
 const TABLES: &str = "crates/queue2d-mpa/tests/data/layouts";
 
 /// Standard output and standard error, of a run that must succeed or must fail.
 fn run(program: &str, flags: &str, succeeds: bool) -> (String, String) {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir("..").args(["run", "--quiet", "--example", program, "--"]);
-    // Build scripts watch these, and would take them for a change.
-    for (name, _) in std::env::vars() {
-        if name.starts_with("CARGO_PKG") || name.starts_with("CARGO_MANIFEST") {
-            cargo.env_remove(name);
-        }
-    }
-    let output = cargo.args(flags.split_whitespace()).output().unwrap();
-    let [out, said] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    assert_eq!(output.status.success(), succeeds, "{said}");
+    let Run { succeeded, out, said } = run_example(program, flags);
+    assert_eq!(succeeded, succeeds, "{said}");
     (out, said)
 }
 

@@ -1,27 +1,14 @@
 //! `network` and `nanocell`, run as a user runs them.
 
-use std::process::Command;
+use test_support::run_example;
 
 const BRIDGE: &str = "crates/birth-death/tests/data/bridge";
 
 /// Asserts that the program writes each of these, to either stream, and returns all it wrote.
 fn says(program: &str, flags: &str, expected: &[&str]) -> String {
-    let is_ours = |name: &str| name.starts_with("CARGO_PKG") || name.starts_with("CARGO_MANIFEST");
-    // Build scripts watch those variables, and would take them for a change.
-    let output = Command::new(env!("CARGO"))
-        .env_clear()
-        .envs(std::env::vars().filter(|(name, _)| !is_ours(name)))
-        .current_dir("..")
-        .args(["run", "--quiet", "--example", program, "--"])
-        .args(flags.split_whitespace())
-        .output()
-        .unwrap();
-    let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    assert_eq!(
-        output.status.success(),
-        !said.lines().any(|line| line.starts_with("error: ")),
-        "{said}"
-    );
+    let run = run_example(program, flags);
+    let said = run.out + &run.said;
+    assert_eq!(run.succeeded, !said.lines().any(|line| line.starts_with("error: ")), "{said}");
     for part in expected {
         assert!(said.contains(part), "{part:?} is not in:\n{said}");
     }

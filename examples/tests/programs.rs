@@ -1,28 +1,17 @@
 //! The programs, run as a user runs them.
 
 use std::collections::HashMap;
-use std::process::{Command, Output};
 
-fn start(program: &str, flags: &str) -> Output {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir("..").args(["run", "--quiet", "--example", program, "--"]);
-    // Build scripts watch these, and would take them for a change.
-    for (name, _) in std::env::vars()
-        .filter(|(name, _)| name.starts_with("CARGO_PKG") || name.starts_with("CARGO_MANIFEST"))
-    {
-        cargo.env_remove(name);
-    }
-    cargo.args(flags.split_whitespace()).output().unwrap()
-}
+use test_support::run_example as start;
 
 fn results(program: &str, flags: &str) -> HashMap<String, f64> {
     let output = start(program, flags);
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(output.succeeded, "{}", output.said);
     let result = |line: &str| {
         let (name, rest) = line.split_once(": ")?;
         Some((name.to_owned(), rest.split(' ').next()?.parse().ok()?))
     };
-    String::from_utf8(output.stdout).unwrap().lines().filter_map(result).collect()
+    output.out.lines().filter_map(result).collect()
 }
 
 #[test]
@@ -53,7 +42,7 @@ fn a_netlist_and_a_tile_give_their_closed_forms() {
 #[test]
 fn a_reset_is_reported_or_held() {
     let timer = "examples/tests/timer.v --gate-error 0 --latch-error 1e-20 --cycles 64 --exact";
-    let said = String::from_utf8(start("circuit", timer).stderr).unwrap();
+    let said = start("circuit", timer).said;
     assert!(said.starts_with("warning: the input `rst` is a reset"), "{said}");
     assert_eq!(results("circuit", &format!("{timer} --hold rst=0"))["unreliability"], 3.2e-18);
     let found = results("design", "examples/tests/timer.v --samples 4096");
@@ -79,8 +68,8 @@ fn a_chain_is_asked_about_by_its_own_names() {
     assert_eq!(value("examples/tests/weather.csv --type dtmc steady rain"), 0.25);
     assert_eq!(value("examples/tests/weather.csv --type dtmc --start rain at !rain 1"), 0.3);
     assert_eq!(value("examples/tests/retry.pexp time_to x=1&ok=true"), 2.0);
-    let said = start("chain", "examples/tests/retry.pexp reach x=0&ok").stderr;
-    assert_eq!(String::from_utf8(said).unwrap(), "warning: `x=0&ok` matches no state\n");
+    let said = start("chain", "examples/tests/retry.pexp reach x=0&ok").said;
+    assert_eq!(said, "warning: `x=0&ok` matches no state\n");
 }
 
 #[test]
@@ -110,9 +99,9 @@ fn bad_input_gets_one_line_and_a_status() {
         ("design", "examples/tests/xor.bench", "no latches"),
     ] {
         let output = start(program, flags);
-        let said = String::from_utf8(output.stderr).unwrap();
+        let said = output.said;
         assert!(
-            !output.status.success() && said.lines().count() == 1 && said.contains(cause),
+            !output.succeeded && said.lines().count() == 1 && said.contains(cause),
             "{said}"
         );
     }
@@ -121,9 +110,9 @@ fn bad_input_gets_one_line_and_a_status() {
 #[test]
 fn nasic_runs_on_many_threads_and_keeps_its_budgets() {
     let flags = "--threads 64 --scheme (4w,4w,4w)12MR --samples 100";
-    assert!(start("nasic", flags).status.success());
+    assert!(start("nasic", flags).succeeded);
     for budget in ["--memory 0.01", "--work 1000"] {
-        let said = String::from_utf8(start("nasic", &format!("{flags} {budget}")).stderr).unwrap();
+        let said = start("nasic", &format!("{flags} {budget}")).said;
         assert!(said.starts_with("error") && said.contains(&budget[..6]), "{said}");
     }
 }
@@ -132,7 +121,7 @@ fn nasic_runs_on_many_threads_and_keeps_its_budgets() {
 fn nasic_keeps_the_digits_of_a_rate_and_bounds_what_few_chips_carry() {
     let tile = "examples/tests/xor.pla --defect-rate";
     assert_eq!(results("nasic", &format!("{tile} 0.99999999999999999999"))["yield"], 1e-120);
-    let output = String::from_utf8(start("nasic", &format!("{tile} 1e-400")).stdout).unwrap();
+    let output = start("nasic", &format!("{tile} 1e-400")).out;
     assert!(
         output.starts_with("read_as: ") && output.contains("yield_loss: 6.00000e-400"),
         "{output}"
@@ -152,7 +141,7 @@ fn a_model_in_the_prism_language_answers_properties_and_queries() {
         let found = results("chain", &format!("{mirror} {question}"));
         assert_eq!([found["states"], found["value"]], [3.0, 5e198], "{question}");
     }
-    let said = String::from_utf8(start("chain", "examples/tests/mirror.sm").stderr).unwrap();
+    let said = start("chain", "examples/tests/mirror.sm").said;
     assert!(said.contains("mirror.sm") && said.contains("--const"), "{said}");
 }
 
@@ -177,4 +166,15 @@ fn a_campaign_counts_every_upset_of_a_counter() {
     assert_eq!([found["upsets"], found["failing"], found["vanished"]], [320.0, 320.0, 0.0]);
     let table = std::fs::read_to_string(table).unwrap();
     assert!(table.starts_with("flipflop,failing,tried,") && table.lines().count() == 6, "{table}");
+}
+
+#[test]
+fn an_area_buys_the_flip_flops_that_fail_most() {
+    let (shift, file) = ("--liberty crates/interwoven-sim/tests/data/cells.lib", concat!(env!("CARGO_TARGET_TMPDIR"), "/hardened.v"));
+    let flags = format!("{shift} --vectors examples/tests/shift.csv --first-cycle 1");
+    let found = results("circuit", &format!("examples/tests/shift.v {flags} --harden area:120% --write {file}"));
+    let names = ["failing_unprotected", "protected", "failing"];
+    assert_eq!(names.map(|name| found[name]), [7.0, 1.0, 3.0]);
+    let back = results("circuit", &format!("{file} {flags} --vulnerability {file}.csv"));
+    assert_eq!([back["cell_area"], back["failing"]], [58.0 + found["added_area"], 3.0]);
 }

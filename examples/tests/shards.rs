@@ -1,24 +1,15 @@
 //! Runs that are shared among jobs.
 
 use std::fs;
-use std::process::Command;
+
+use test_support::run_example;
 
 const FOLDER: &str = env!("CARGO_TARGET_TMPDIR");
 
 /// What a program prints, or its error.
 fn run(program: &str, flags: &str) -> Result<String, String> {
-    let is_ours = |name: &str| name.starts_with("CARGO_PKG") || name.starts_with("CARGO_MANIFEST");
-    // Build scripts watch those variables, and would take them for a change.
-    let output = Command::new(env!("CARGO"))
-        .env_clear()
-        .envs(std::env::vars().filter(|(name, _)| !is_ours(name)))
-        .current_dir("..")
-        .args(["run", "--quiet", "--example", program, "--"])
-        .args(flags.split_whitespace())
-        .output()
-        .unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
+    let run = run_example(program, flags);
+    if run.succeeded { Ok(run.out) } else { Err(run.said) }
 }
 
 fn save(program: &str, flags: &str, job: &str, name: &str) -> String {

@@ -67,3 +67,30 @@ pub fn assert_all_close(found: &[Wide], expected: &[Wide], tolerance: f64) {
         );
     }
 }
+
+/// Runs an example program from the root of the workspace, as a user does.
+pub fn run_example(program: &str, flags: &str) -> Run {
+    // Build scripts watch these variables, and would take them for a change.
+    let is_ours = |name: &str| name.starts_with("CARGO_PKG") || name.starts_with("CARGO_MANIFEST");
+    let output = std::process::Command::new(env!("CARGO"))
+        .env_clear()
+        .envs(std::env::vars().filter(|(name, _)| !is_ours(name)))
+        .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+        .args(["run", "--quiet", "--example", program, "--"])
+        .args(flags.split_whitespace())
+        .output()
+        .unwrap();
+    let [out, said] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Run { succeeded: output.status.success(), out, said }
+}
+
+/// What a program did.
+#[derive(Debug)]
+pub struct Run {
+    /// Whether its status was 0.
+    pub succeeded: bool,
+    /// Its standard output.
+    pub out: String,
+    /// Its warnings and errors.
+    pub said: String,
+}
