@@ -2,7 +2,7 @@
 
 use clap::{Args, Parser, ValueEnum, value_parser};
 use nanorel_examples::{Common, Outcome, Results, TransistorFlags, list, positive, real};
-use queue2d_mpa::{FlipFlop, Node, Wide};
+use queue2d_mpa::{FlipFlop, Node, Pulse, Wide};
 
 /// Thermal upsets of a subthreshold flip-flop (Jannaty et al. 2011).
 #[derive(Parser)]
@@ -14,8 +14,8 @@ pub struct Flags {
     /// Only the mean times, in far less memory
     #[arg(long)]
     pub mean_only: bool,
-    /// Only whether the cell is bistable, and its retention
-    #[arg(long, conflicts_with_all = ["state", "mean_only", "bits", "plots", "band", "mission", "cells", "target", "sweep", "simulate"])]
+    /// Only whether the cell is bistable, and its retention, at any size
+    #[arg(long, conflicts_with_all = ["state", "mean_only", "bits", "plots", "band", "sweep", "simulate"])]
     pub retention_only: bool,
     /// Solve by the paper's diagonal sweep, in floats of this many bits (needs --features mpa)
     #[arg(long, value_name = "B")]
@@ -43,6 +43,12 @@ pub struct Device {
     /// Supply in volts
     #[arg(long, value_name = "V", default_value_t = 0.3, value_parser = real)]
     vdd: f64,
+    /// A six-transistor SRAM cell in hold, whose access transistors are as the n-channel ones
+    #[arg(long)]
+    sram: bool,
+    /// The model with local detailed balance, whose nodes go past the rails
+    #[arg(long)]
+    detailed_balance: bool,
     #[command(flatten)]
     transistors: TransistorFlags,
 }
@@ -50,6 +56,9 @@ pub struct Device {
 #[derive(Args)]
 #[command(next_help_heading = "Further questions")]
 pub struct Questions {
+    /// Critical charge of a current pulse: RISE,FALL of a double exponential or the WIDTH of a rectangle, in seconds
+    #[arg(long, value_name = "SECONDS", value_parser = pulse)]
+    pub pulse: Option<Pulse>,
     /// Mean time within a band of this many states across the diagonal
     #[arg(long, value_name = "W")]
     pub band: Option<usize>,
@@ -100,6 +109,21 @@ impl Device {
         let a = self.farads.map_or(Node::electrons(self.electrons), Node::farads);
         let cell = FlipFlop::new(self.vdd, a.clone())
             .with_nodes(a.clone(), self.electrons_b.map_or(a, Node::electrons));
-        self.transistors.apply(cell, results)
+        let cell = if self.detailed_balance { cell.with_detailed_balance() } else { cell };
+        let [_] = self.transistors.kelvins()[..] else {
+            return Err("--kelvin takes one temperature here; for a range, see --sweep".into());
+        };
+        let (cell, n_channel) = self.transistors.apply(cell, results)?;
+        Ok(if self.sram { cell.with_access_transistors(n_channel) } else { cell })
     }
+}
+
+fn pulse(text: &str) -> Result<Pulse, String> {
+    let pulse = if text.contains(',') {
+        let [rise, fall] = list(text)?;
+        Pulse::double_exponential(rise, fall)
+    } else {
+        Pulse::rectangle(real(text)?)
+    };
+    pulse.map_err(|error| error.to_string())
 }

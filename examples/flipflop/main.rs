@@ -44,11 +44,13 @@ fn main() -> ExitCode {
         let job = Job { flags: &flags, states: states(&flags, &cell)?, cell, out };
 
         if flags.retention_only {
-            let retention = job.cell.retention()?;
+            let retention = job.cell.estimate_retention()?;
             for warning in retention.warnings().iter() {
                 job.out.warn(warning);
             }
-            return job.retention(&retention);
+            job.retention(&retention)?;
+            job.failures(failure_law(&retention, None)?, false)?;
+            return job.without_the_chain(&retention);
         }
         let solved = match flags.bits {
             #[cfg(feature = "mpa")]
@@ -61,6 +63,7 @@ fn main() -> ExitCode {
             None => job.every_state()?,
         };
         job.approximations(&solved.chain, solved.mean)?;
+        job.out.number("static_noise_margin", job.cell.static_noise_margin_volts()?, "V")?;
         job.further_questions(&solved)?;
         if let Some(folder) = &flags.common.plots {
             jannaty::draw(folder, flags.common.seed, &options)?;
@@ -101,7 +104,10 @@ impl Job<'_> {
             return self.out.text("bistable", "no");
         }
         self.out.text("bistable", "yes")?;
-        self.out.number("retention", retention.mean_seconds(), "s")
+        self.out.number("retention", retention.mean_seconds(), "s")?;
+        retention
+            .relative_error()
+            .map_or(Ok(()), |error| self.out.number("retention_error", error, ""))
     }
 
     /// Prints the retention that came with the corner times, and warns where they are not it.
@@ -205,6 +211,7 @@ impl Job<'_> {
             }
             return Ok(());
         }
+        self.out.number("barrier", solution.barrier_kt(retention.weaker_value())?, "kT")?;
         let strikes = solution.strikes(Corner::Origin)?;
         for (name, victim) in victims {
             let coulombs = strikes.critical_coulombs(victim, 0.5)?;

@@ -5,8 +5,8 @@ use std::path::Path;
 use nanorel_examples::Outcome;
 use nanorel_examples::plot::{Lines, save};
 use queue2d_mpa::{
-    Corner, CornerTimes, FailureRate, GridChain, MemoryArray, Parameter, Retention, Sampling,
-    SweepPoint, Variation, Warning, Wide,
+    Corner, CornerTimes, FailureRate, GridChain, MemoryArray, Parameter, Pulse, Retention,
+    Sampling, SweepPoint, Variation, Victim, Warning, Wide,
 };
 
 use crate::flags::Swept;
@@ -19,26 +19,49 @@ const LEVEL: f64 = 0.95;
 impl Job<'_> {
     pub fn further_questions(&self, solved: &Solved) -> Outcome {
         let asked = &self.flags.questions;
-        if let Some(cells) = asked.cells {
-            self.memory(&solved.retention, cells)?;
-        }
-        if let Some(seconds) = asked.target {
-            let highest = self.cell.supply_volts();
-            let found =
-                self.cell.lowest_supply(seconds, LOWEST_SUPPLY_VOLTS.min(highest)..=highest)?;
-            for warning in found.retention.warnings() {
-                self.out.warn(format_args!("at the lowest supply, {warning}"));
-            }
-            self.out.number("lowest_supply", found.supply_volts, "V")?;
-        }
-        if let (Some(sigma_volts), Some(mission_seconds)) = (asked.sigma_vt, asked.mission) {
-            self.variation(Variation::new(sigma_volts, mission_seconds))?;
-        }
+        self.without_the_chain(&solved.retention)?;
         if asked.simulate {
             self.simulation(&solved.chain)?;
         }
         if let (Some(swept), Some(range)) = (asked.sweep, asked.range) {
             self.table(swept, range)?;
+        }
+        Ok(())
+    }
+
+    /// The questions that a cell of any size can be asked.
+    pub fn without_the_chain(&self, retention: &Retention) -> Outcome {
+        let asked = &self.flags.questions;
+        if let Some(pulse) = asked.pulse {
+            self.pulse(pulse, retention)?;
+        }
+        if let Some(cells) = asked.cells {
+            self.memory(retention, cells)?;
+        }
+        if let Some(seconds) = asked.target {
+            let highest = self.cell.supply_volts();
+            let (volts, found) =
+                self.cell.retention_supply(seconds, LOWEST_SUPPLY_VOLTS.min(highest)..=highest)?;
+            for warning in found.warnings() {
+                self.out.warn(format_args!("at the lowest supply, {warning}"));
+            }
+            self.out.number("lowest_supply", volts, "V")?;
+        }
+        if let (Some(sigma_volts), Some(mission_seconds)) = (asked.sigma_vt, asked.mission) {
+            self.variation(Variation::new(sigma_volts, mission_seconds))?;
+        }
+        Ok(())
+    }
+
+    fn pulse(&self, pulse: Pulse, retention: &Retention) -> Outcome {
+        for (name, victim) in
+            [("pulse_critical_charge(a)", Victim::A), ("pulse_critical_charge(b)", Victim::B)]
+        {
+            let coulombs = match retention.is_bistable() {
+                true => self.cell.pulse_critical_coulombs(pulse, Corner::Origin, victim)?,
+                false => Some(0.0),
+            };
+            self.out.number(name, coulombs.unwrap_or(f64::INFINITY), "C")?;
         }
         Ok(())
     }

@@ -100,10 +100,7 @@ fn bad_input_gets_one_line_and_a_status() {
     ] {
         let output = start(program, flags);
         let said = output.said;
-        assert!(
-            !output.succeeded && said.lines().count() == 1 && said.contains(cause),
-            "{said}"
-        );
+        assert!(!output.succeeded && said.lines().count() == 1 && said.contains(cause), "{said}");
     }
 }
 
@@ -170,9 +167,15 @@ fn a_campaign_counts_every_upset_of_a_counter() {
 
 #[test]
 fn an_area_buys_the_flip_flops_that_fail_most() {
-    let (shift, file) = ("--liberty crates/interwoven-sim/tests/data/cells.lib", concat!(env!("CARGO_TARGET_TMPDIR"), "/hardened.v"));
+    let (shift, file) = (
+        "--liberty crates/interwoven-sim/tests/data/cells.lib",
+        concat!(env!("CARGO_TARGET_TMPDIR"), "/hardened.v"),
+    );
     let flags = format!("{shift} --vectors examples/tests/shift.csv --first-cycle 1");
-    let found = results("circuit", &format!("examples/tests/shift.v {flags} --harden area:120% --write {file}"));
+    let found = results(
+        "circuit",
+        &format!("examples/tests/shift.v {flags} --harden area:120% --write {file}"),
+    );
     let names = ["failing_unprotected", "protected", "failing"];
     assert_eq!(names.map(|name| found[name]), [7.0, 1.0, 3.0]);
     let back = results("circuit", &format!("{file} {flags} --vulnerability {file}.csv"));

@@ -1,9 +1,9 @@
 //! Tests the chain against plain simulation of the cell and of the netlist.
 
-use interwoven_sim::Weights;
 use markov_core::{FailureRate, Sampling, Wide};
 use queue2d_mpa::{FlipFlop, Node, Rates, Retention};
 
+use crate::study::Candidate;
 use crate::{Error, Protection, Study};
 
 /// The supply that is tried first.
@@ -12,6 +12,7 @@ const FIRST_VOLTS: f64 = 0.07;
 const STEP: f64 = 0.8;
 /// The most jumps of a round trip between the stable states, for the cell to be simulated.
 const MAX_JUMPS: f64 = 5e4;
+const MOST_ELECTRONS: usize = 400;
 const ROUND_TRIPS: u64 = 10_000;
 
 /// The chain beside plain simulation, at a supply and a clock where both see failures.
@@ -37,7 +38,7 @@ pub struct Check {
 pub struct Comparison {
     /// The protection.
     pub protection: Protection,
-    /// From the solved retention and the study's fault curve.
+    /// From the solved retention and stratified sampling.
     pub predicted: Wide,
     /// From Gillespie simulation of the cell, and independent upsets in the netlist.
     pub simulated: Wide,
@@ -46,7 +47,7 @@ pub struct Comparison {
 }
 
 impl Study {
-    /// Compares the chain with plain simulation.
+    /// Compares the chain with plain simulation, for the nominal cell and upsets of latches alone.
     ///
     /// There is no check if no form of the cell both holds a bit and loses it often enough.
     ///
@@ -66,20 +67,23 @@ impl Study {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn check(&self) -> Result<Option<Check>, Error> {
-        let (design, plain) = (&self.design, &self.choices[0]);
+        let (design, plain) = (self.design.with_upsets_only(), &self.choices[0]);
         let Some((cell, retention)) = unstable_cell(&design.cell, plain.supply_volts)? else {
             return Ok(None);
         };
         let walked = cell.simulate_retention(&Sampling::new(design.seed, ROUND_TRIPS))?;
         let walked = walked.mean_time(retention.weaker_value().opposite());
-        let period = retention.mean_seconds() * 0.5 / plain.curve.sites().max(1) as f64;
+        let trials = design.netlist.cost().latches * design.exposed_cycles();
+        let period = retention.mean_seconds() * 0.5 / trials as f64;
         let solved = retention.upset_rate().probability_within(period)?;
         let seen = FailureRate::from_mean_seconds(walked.value)?.probability_within(period)?;
 
         let sampling = Sampling::new(design.seed.wrapping_add(1), design.effort().check_samples);
         let mut comparisons = Vec::new();
-        for (choice, netlist) in self.choices.iter().zip(&self.netlists) {
-            let predicted = choice.curve.unreliability(solved, Weights::Binomial)?.estimate();
+        let stratified = Sampling::new(design.seed, design.effort().samples);
+        for (choice, Candidate { netlist, .. }) in self.choices.iter().zip(&self.candidates) {
+            let predicted =
+                design.experiment(netlist, solved)?.sample_stratified(&stratified)?.estimate();
             let simulated = design.experiment(netlist, seen)?.sample(&sampling)?.estimate();
             // A failure takes two upsets at most, so the cell's error counts twice at most.
             let of_cell = 2.0 * simulated.value * walked.standard_error / walked.value;
@@ -118,6 +122,10 @@ fn first_unstable(
     cells: impl Iterator<Item = FlipFlop>,
 ) -> Result<Option<(FlipFlop, Retention)>, Error> {
     for cell in cells {
+        // So many electrons are too stable, and slow to solve.
+        if cell.sink()?.0 > MOST_ELECTRONS {
+            continue;
+        }
         let retention = cell.retention()?;
         if !retention.is_bistable() {
             break;

@@ -1,6 +1,6 @@
 //! Why there is no answer, or why it may not be the one that was wanted.
 
-use crate::Protection;
+use crate::{Limit, Protection};
 
 /// Why a design was refused or its study stopped.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -10,11 +10,20 @@ pub enum Error {
     #[error("the netlist has no latches, so nothing in it can be upset")]
     NoLatches,
 
+    /// No supply in the range meets the target, with any protection.
+    #[error("no supply up to {highest_volts} V will do, with any protection: {} (limit: {limit})", limit.shortfall())]
+    OutOfReach {
+        /// What prevents it with TMR.
+        limit: Limit,
+        /// The highest supply that was considered.
+        highest_volts: f64,
+    },
+
     /// The netlist or its workload was refused.
     #[error(transparent)]
     Netlist(#[from] interwoven_sim::Error),
 
-    /// The flip-flop was refused, or cannot meet the target within the range of supplies.
+    /// The flip-flop was refused, or its tables do not cover a supply that is needed.
     #[error(transparent)]
     Cell(#[from] queue2d_mpa::Error),
 
@@ -27,7 +36,7 @@ impl Error {
     /// Whether the question was sound, but needs more memory or work than was allowed or found.
     pub fn is_budget(&self) -> bool {
         match self {
-            Self::NoLatches => false,
+            Self::NoLatches | Self::OutOfReach { .. } => false,
             Self::Netlist(error) => error.is_budget(),
             Self::Cell(error) => error.is_budget(),
             Self::Core(error) => error.is_budget(),
@@ -37,7 +46,7 @@ impl Error {
     /// Whether the [`Monitor`](markov_core::Monitor) stopped the work.
     pub fn is_cancelled(&self) -> bool {
         match self {
-            Self::NoLatches => false,
+            Self::NoLatches | Self::OutOfReach { .. } => false,
             Self::Netlist(error) => error.is_cancelled(),
             Self::Cell(error) => error.is_cancelled(),
             Self::Core(error) => error.is_cancelled(),
@@ -60,6 +69,15 @@ pub enum Warning {
         input: String,
         /// The level at which it is held.
         level: bool,
+    },
+
+    /// No supply in the range meets the target with one protection, so it has no choice.
+    #[error("no supply will do with the protection `{protection}`: {} (limit: {limit})", limit.shortfall())]
+    OutOfReach {
+        /// The protection.
+        protection: Protection,
+        /// What prevents it.
+        limit: Limit,
     },
 
     /// The failures that set a supply are too rare for the samples.

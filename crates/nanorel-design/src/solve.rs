@@ -1,28 +1,33 @@
 //! The search for the lowest supply of each protection.
 
-use interwoven_sim::{Net, Netlist, Redundancy, Voter, Weave, Weights};
+use interwoven_sim::{Net, Netlist, Redundancy, Voter, Weave};
 use markov_core::{FailureRate, Sampling, Wide};
 
-use crate::design::{Design, Effort, LEVEL};
-use crate::{Choice, Error, Protection, Study, Warning};
+use crate::cells::Cells;
+use crate::design::{Design, require};
+use crate::limit::RESOLUTION_VOLTS;
+use crate::response::Response;
+use crate::study::Candidate;
+use crate::{Choice, Error, Limit, Protection, Study, Warning};
 
-/// The samples that rank the latches for selective protection.
-const RANKING_SAMPLES: u64 = 8192;
+/// A protection with its supply, or the limit that no supply meets.
+type Outcome = Result<(Choice, Candidate), Limit>;
 
 impl Design {
-    /// For each protection, the lowest supply at which the system fails at most at this rate.
+    /// For each protection, the lowest supply at which the system meets its clock, and fails at most
+    /// at this rate.
     ///
-    /// Sampling gives how often `m` upsets in a run reach an output. From that follows the largest
-    /// upset rate that meets the target with 95% confidence, and then the lowest supply at which
-    /// the flip-flop is bistable and retains its value so long.
+    /// Sampling gives the largest rate of upsets that meets the target with 95% confidence. The supply is
+    /// then the highest that any [`Limit`] asks for.
     ///
     /// # Complexity
-    /// For each protection, the samples times the cycles times the gates, and about ten solves of
-    /// the flip-flop.
+    /// For each protection, three or four times the samples times the cycles times the gates. It also
+    /// takes about twenty solves of the flip-flop for each temperature, or a hundred with variation.
     ///
     /// # Errors
-    /// [`Error::Cell`] if no supply in the range meets the target, or the tables end before one;
-    /// [`Error::Netlist`] if the workload does not fit, or over a budget; either if cancelled.
+    /// [`Error::OutOfReach`] if no protection meets the target; [`Error::Cell`] if the tables end before
+    /// a supply that does; [`Error::Netlist`] if the workload does not fit, or over a budget; either
+    /// if cancelled.
     ///
     /// # Example
     /// The reset is found and held, or it would wipe out most upsets.
@@ -44,49 +49,111 @@ impl Design {
     /// ```
     pub fn solve(&self, target: FailureRate) -> Result<Study, Error> {
         let (design, mut warnings) = self.with_resets_settled()?;
-        let whole = design.netlist.area()?;
+        let (lowest, highest) = self.volts.clone().into_inner();
+        require("the lowest supply in volts", lowest, lowest > 0.0, "finite and positive")?;
+        require("the highest supply in volts", highest, highest >= lowest, "at least the lowest")?;
         let per_run = target.probability_within(design.run_seconds())?;
-        let Effort { upsets, samples, .. } = design.effort();
-        let (mut choices, mut netlists) = (Vec::<Choice>::new(), Vec::new());
+        require(
+            "the target in FIT",
+            target.fit().to_f64().min(f64::MAX),
+            !per_run.is_zero(),
+            "positive",
+        )?;
+
+        let (mut choices, mut candidates, mut of_tmr) = (Vec::new(), Vec::new(), Limit::Range);
         for protection in Protection::ALL {
-            let netlist = design.protect(protection)?;
-            let sampling = Sampling::new(design.seed, samples);
-            // The curve serves for any probability, so this one is arbitrary.
-            let curve = design.experiment(&netlist, 0.5.into())?.fault_curve(upsets, &sampling)?;
-
-            // From the system's target back to the cell's.
-            let per_cycle = curve.largest_probability(per_run, LEVEL)?.min(0.5.into());
-            let allowed = FailureRate::from_probability(per_cycle, design.clock_hertz.recip())?;
-            let found = design.cell.lowest_supply(allowed.mean_seconds(), design.volts.clone())?;
-            let (supply_volts, retention) = (found.supply_volts, found.retention);
-
-            let latch_error = design.latch_error(retention.upset_rate())?;
-            let failure = curve.unreliability(latch_error, Weights::Binomial)?;
-            if failure.warning().is_some() {
+            let (choice, candidate) = match design.choose(protection, per_run)? {
+                Ok(found) => found,
+                Err(limit) => {
+                    warnings.push(Warning::OutOfReach { protection, limit });
+                    if protection == Protection::Tmr {
+                        of_tmr = limit;
+                    }
+                    continue;
+                }
+            };
+            if candidate.response.is_bound {
                 warnings.push(Warning::BoundOnly { protection });
             }
-            for warning in retention.warnings() {
-                let warning = Warning::Cell { supply_volts, warning: warning.clone() };
+            for warning in choice.retention.warnings() {
+                let warning =
+                    Warning::Cell { supply_volts: choice.supply_volts, warning: warning.clone() };
                 if !warnings.contains(&warning) {
                     warnings.push(warning);
                 }
             }
-            let area = netlist.area()? / whole;
-            // The first choice is the one without protection.
-            let plain_volts = choices.first().map_or(supply_volts, |plain| plain.supply_volts);
-            choices.push(Choice {
-                protection,
-                supply_volts,
-                area,
-                energy: area * (supply_volts / plain_volts).powi(2),
-                latch_error,
-                rate: design.system_rate(&curve, retention.upset_rate())?,
-                retention,
-                curve,
-            });
-            netlists.push(netlist);
+            choices.push(choice);
+            candidates.push(candidate);
         }
-        Ok(Study { design, choices, netlists, warnings })
+        if choices.is_empty() {
+            return Err(Error::OutOfReach { limit: of_tmr, highest_volts: highest });
+        }
+        // The probability plays no part in that of one upset.
+        let (upsets, sampling) =
+            (design.with_upsets_only(), Sampling::new(design.seed, design.effort().samples));
+        let vulnerability =
+            upsets.experiment(&design.netlist, 0.5.into())?.sample_with_faults(1, &sampling)?;
+        Ok(Study { design, choices, candidates, vulnerability, warnings })
+    }
+
+    /// Takes the limits in turn, the quickest first. A run may fail with the probability `per_run`.
+    fn choose(&self, protection: Protection, per_run: Wide) -> Result<Outcome, Error> {
+        let netlist = self.protect(protection)?;
+        let (cost, lowest, highest) = (netlist.cost(), *self.volts.start(), *self.volts.end());
+        let mut cells: Vec<_> =
+            self.kelvins.iter().map(|&kelvin| Cells::new(self, kelvin, cost.latches)).collect();
+        let mut bistability_volts = lowest;
+        for cells in &cells {
+            let Some(volts) = cells.bistable_supply(self.volts.clone())? else {
+                return Ok(Err(Limit::Bistability));
+            };
+            bistability_volts = bistability_volts.max(volts);
+        }
+        let Some(timing_volts) = self.timing_supply(cost)? else { return Ok(Err(Limit::Timing)) };
+
+        // From the system's target back to the cell's.
+        let response = Response::measure(self, &netlist, per_run)?;
+        let allowed = FailureRate::from_probability(response.allowed, self.clock_hertz.recip())?;
+        let allowed = allowed.mean_seconds().recip();
+        if allowed <= self.strikes_per_second {
+            return Ok(Err(Limit::Strikes));
+        }
+        let mut limit = if bistability_volts > lowest { Limit::Bistability } else { Limit::Range };
+        let mut thermal_volts = bistability_volts;
+        for cells in &mut cells {
+            match cells
+                .thermal_supply(allowed - self.strikes_per_second, thermal_volts..=highest)?
+            {
+                Some((volts, cause)) if volts > thermal_volts => {
+                    (thermal_volts, limit) = (volts, cause)
+                }
+                Some(_) => {}
+                None => return Ok(Err(Limit::Thermal)),
+            }
+        }
+        // Logic whose cell holds no bit restores no level either, which is no matter of speed.
+        if timing_volts > thermal_volts + 2.0 * RESOLUTION_VOLTS {
+            limit = Limit::Timing;
+        }
+
+        let (supply_volts, area) =
+            (thermal_volts.max(timing_volts), netlist.area()? / self.netlist.area()?);
+        let candidate = Candidate { netlist, response, cells };
+        let (upsets, weakest) = candidate.upset_rate(supply_volts)?;
+        let choice = Choice {
+            protection,
+            supply_volts,
+            limit,
+            bistability_volts,
+            thermal_volts,
+            timing_volts,
+            area,
+            energy: self.energy(area, supply_volts)?,
+            latch_error: self.latch_error(upsets),
+            rate: self.system_rate(&candidate.response, upsets)?,
+            retention: weakest.retention(1.0, supply_volts)?,
+        };
+        Ok(Ok((choice, candidate)))
     }
 
     /// The same design with its random resets held released. One that is never active has acted
@@ -140,8 +207,13 @@ impl Design {
         let Some(budget) = self.selective_budget else {
             return Ok(netlist.latches().iter().copied().filter(|&l| netlist.is_part(l)).collect());
         };
-        let sampling = Sampling::new(self.seed, RANKING_SAMPLES);
-        let criticality = self.experiment(netlist, 0.5.into())?.criticality(&sampling)?;
-        Ok(netlist.select(&criticality, budget, Voter::Gate, true)?.nets)
+        let campaign = self.experiment(netlist, Wide::ZERO)?.campaign(self.seed)?;
+        let trade_off = netlist.trade_off(&campaign, Voter::Gate)?;
+        Ok(trade_off
+            .steps()
+            .iter()
+            .take_while(|step| step.added_parts <= budget)
+            .map(|step| step.latch)
+            .collect())
     }
 }

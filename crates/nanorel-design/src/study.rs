@@ -1,10 +1,12 @@
 //! What each protection needs and costs.
 
-use interwoven_sim::{FaultCurve, Netlist};
-use markov_core::{FailureRate, Wide};
+use interwoven_sim::Netlist;
+use markov_core::{FailureRate, Proportion, Wide};
 use queue2d_mpa::Retention;
 
-use crate::{Design, Error, Protection, Warning};
+use crate::cells::Cells;
+use crate::response::Response;
+use crate::{Design, Energy, Error, Limit, Protection, Warning};
 
 /// The lowest supply for one protection, and what the system is like there.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,22 +15,26 @@ use crate::{Design, Error, Protection, Warning};
 pub struct Choice {
     /// The protection.
     pub protection: Protection,
-    /// The lowest supply that meets the target.
+    /// The lowest supply that meets every limit.
     pub supply_volts: f64,
-    /// The area over that without protection, by the library's areas where the cells have any.
+    /// The limit that sets it.
+    pub limit: Limit,
+    /// The lowest supply at which every flip-flop holds a bit.
+    pub bistability_volts: f64,
+    /// The lowest at which they also meet the target.
+    pub thermal_volts: f64,
+    /// The lowest at which the logic meets the clock.
+    pub timing_volts: f64,
+    /// The [area](Netlist::area) over that without protection.
     pub area: f64,
-    /// The switching energy over that without protection. It goes with the area times the square
-    /// of the supply.
-    pub energy: f64,
-    /// The probability that one latch is upset in one cycle.
+    /// The energy of one cycle.
+    pub energy: Energy,
+    /// The probability that one latch is upset in one cycle, strikes included, as the mean over a chip.
     pub latch_error: Wide,
     /// The system's failure rate, at the upper end of its 95% interval.
     pub rate: FailureRate,
-    /// How long the flip-flop holds its value.
+    /// How long the weakest flip-flop holds its value, at the temperature at which it is weakest.
     pub retention: Retention,
-    /// How often so many upsets in a run reach an output. For one upset, that is the netlist's
-    /// architectural vulnerability factor (AVF).
-    pub curve: FaultCurve,
 }
 
 /// The answer of [`Design::solve`].
@@ -37,15 +43,46 @@ pub struct Study {
     /// The design with its resets settled.
     pub(crate) design: Design,
     pub(crate) choices: Vec<Choice>,
-    /// The netlist of each choice.
-    pub(crate) netlists: Vec<Netlist>,
+    /// One for each choice.
+    pub(crate) candidates: Vec<Candidate>,
+    pub(crate) vulnerability: Proportion,
     pub(crate) warnings: Vec<Warning>,
 }
 
+/// A protected netlist, and how it fails.
+#[derive(Clone, Debug)]
+pub(crate) struct Candidate {
+    pub netlist: Netlist,
+    pub response: Response,
+    /// At each temperature.
+    pub cells: Vec<Cells>,
+}
+
+impl Candidate {
+    /// The most thermal upsets a second at any temperature, and the cells that have them.
+    pub fn upset_rate(&self, volts: f64) -> Result<(Wide, &Cells), Error> {
+        let mut worst = (Wide::ZERO, &self.cells[0]);
+        for cells in &self.cells {
+            let rate = cells.upset_rate(volts)?;
+            if rate > worst.0 {
+                worst = (rate, cells);
+            }
+        }
+        Ok(worst)
+    }
+}
+
 impl Study {
-    /// One for each protection, and first that for none.
+    /// One for each protection that can meet the target, from the least protection on. A
+    /// [warning](Warning::OutOfReach) names any other.
     pub fn choices(&self) -> &[Choice] {
         &self.choices
+    }
+
+    /// The sampled share of single upsets that reach an output without protection.
+    #[doc(alias = "AVF")]
+    pub fn vulnerability(&self) -> Proportion {
+        self.vulnerability
     }
 
     /// What had to be assumed. The netlist and the workload have their own, from their files.
@@ -53,17 +90,27 @@ impl Study {
         &self.warnings
     }
 
-    /// For each choice, the failure rate at another supply, at the upper end of its 95% interval.
+    /// For each choice, the failure rate at another supply, whether or not that meets the clock.
     ///
-    /// It is infinite where the cell holds no bit, and a loose bound where a run has several upsets.
+    /// It continues the power law that was sampled around the target, so it is rough where a run has
+    /// several upsets. It is infinite where a cell holds no bit.
     ///
     /// # Errors
     /// [`Error::Cell`] if the flip-flop cannot be solved at this supply.
     pub fn rates_at(&self, supply_volts: f64) -> Result<Vec<FailureRate>, Error> {
-        let cell = self.design.cell.clone().with_supply_volts(supply_volts);
-        let upsets = cell.retention()?.upset_rate();
-        self.choices.iter().map(|choice| self.design.system_rate(&choice.curve, upsets)).collect()
+        let rate = |candidate: &Candidate| {
+            self.design.system_rate(&candidate.response, candidate.upset_rate(supply_volts)?.0)
+        };
+        self.candidates.iter().map(rate).collect()
+    }
+
+    /// For each choice, the energy of a cycle at another supply.
+    ///
+    /// # Errors
+    /// [`Error::Cell`] if the transistors do not cover this supply.
+    pub fn energies_at(&self, supply_volts: f64) -> Result<Vec<Energy>, Error> {
+        self.choices.iter().map(|choice| self.design.energy(choice.area, supply_volts)).collect()
     }
 }
 
-markov_core::display_fields!(Choice: supply_volts, area, energy, rate);
+markov_core::display_fields!(Choice: supply_volts, area, rate);

@@ -1,13 +1,12 @@
 //! The one-dimensional approximation, and wider bands around it.
 
-use std::ops::Range;
-
 use markov_core::{
     EliminationOrder, Factorization, Generator, GeneratorBuilder, Options, Scalar, Wide,
 };
 
 use crate::dissection::nested_dissection;
 use crate::endpoints::Endpoints;
+use crate::outline::Outline;
 use crate::size::Size;
 use crate::solution::corner_times;
 use crate::{Corner, CornerTimes, Error, GridChain};
@@ -31,53 +30,23 @@ use crate::{Corner, CornerTimes, Error, GridChain};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Band<T = Wide> {
+    size: Size,
     outline: Outline,
     generator: Generator<T>,
     endpoints: Endpoints,
     options: Options,
 }
 
-/// The states of a band, numbered along each anti-diagonal in turn.
-#[derive(Clone, Debug)]
-struct Outline {
-    size: Size,
-    /// For each value of `m + n`, the rows in the band and the number of the first.
-    diagonals: Vec<(Range<usize>, usize)>,
-    states: usize,
-}
-
-impl Outline {
-    fn new(size: Size, width: usize) -> Self {
-        let last = size.rows + size.columns - 2;
-        let mut states = 0;
-        let mut diagonals = Vec::with_capacity(last + 1);
-        for k in 0..=last {
-            // The row in which the line from corner to corner crosses this anti-diagonal.
-            let stair = (k as u64 * (size.rows as u64 - 1) / last as u64) as usize;
-            let across = size.diagonal(k);
-            let rows = stair.saturating_sub((width - 1) / 2).max(across.start)
-                ..(stair + 1).saturating_add(width / 2).min(across.end);
-            diagonals.push((rows.clone(), states));
-            states += rows.len();
-        }
-        Self { size, diagonals, states }
-    }
-
-    #[inline]
-    fn number(&self, (m, n): (usize, usize)) -> Option<usize> {
-        let (rows, first) = &self.diagonals[m + n];
-        rows.contains(&m).then(|| first + m - rows.start)
-    }
-
-    /// The number of the band's state that is nearest this one, on the same anti-diagonal.
-    fn nearest_number(&self, (m, n): (usize, usize)) -> usize {
-        let (rows, first) = &self.diagonals[m + n];
-        first + m.clamp(rows.start, rows.end - 1) - rows.start
-    }
-
-    fn corner(&self, corner: Corner) -> usize {
-        if corner == Corner::Origin { 0 } else { self.states - 1 }
-    }
+/// The states of a band of this width.
+fn outline(size: Size, width: usize) -> Outline {
+    let last = size.diagonals() - 1;
+    Outline::new((0..=last).map(|k| {
+        // The row in which the line from corner to corner crosses this anti-diagonal.
+        let stair = (k as u64 * (size.rows as u64 - 1) / last as u64) as usize;
+        let across = size.diagonal(k);
+        stair.saturating_sub((width - 1) / 2).max(across.start)
+            ..(stair + 1).saturating_add(width / 2).min(across.end)
+    }))
 }
 
 impl<T: Scalar> GridChain<T> {
@@ -99,7 +68,7 @@ impl<T: Scalar> GridChain<T> {
         if width == 0 {
             return Err(Error::argument("the width of the band", 0.0, "at least 1"));
         }
-        let outline = Outline::new(self.size, width);
+        let outline = outline(self.size, width);
         let mut builder = GeneratorBuilder::new(outline.states)?;
         // Transitions come state by state, so most are refused without a division.
         let mut last_from = usize::MAX;
@@ -118,15 +87,20 @@ impl<T: Scalar> GridChain<T> {
         let endpoints = Endpoints::new(outline.states, self.stability.clone(), |state| {
             outline.nearest_number(state)
         });
-        Ok(Band { outline, generator: builder.build(), endpoints, options: self.options.clone() })
+        Ok(Band {
+            size: self.size,
+            outline,
+            generator: builder.build(),
+            endpoints,
+            options: self.options.clone(),
+        })
     }
 }
 
 impl<T: Scalar> Band<T> {
     /// Its states, from the origin to the sink.
     pub fn states(&self) -> impl Iterator<Item = (usize, usize)> {
-        let diagonals = self.outline.diagonals.iter().enumerate();
-        diagonals.flat_map(|(k, (rows, _))| rows.clone().map(move |m| (m, k - m)))
+        (0..self.outline.diagonals()).flat_map(|k| self.outline.rows(k).map(move |m| (m, k - m)))
     }
 
     /// The mean time from each corner to the other. A flip-flop's retention is taken between the
@@ -136,7 +110,7 @@ impl<T: Scalar> Band<T> {
     /// [`Error::MemoryBudget`]; [`Error::Core`] if the solver fails or is cancelled.
     pub fn corner_times(&self) -> Result<CornerTimes<T>, Error> {
         corner_times(&self.generator, &self.order()?, &self.endpoints, &self.options)
-            .map_err(|error| self.outline.size.explain(error))
+            .map_err(|error| self.size.explain(error))
     }
 
     /// The raw moments of the time to the corner `to` from the other one, up to order `highest`.
@@ -146,16 +120,23 @@ impl<T: Scalar> Band<T> {
     pub fn time_moments(&self, to: Corner, highest: u32) -> Result<Vec<T::Extended>, Error> {
         let moments =
             Factorization::new_with(&self.generator, &self.order()?, self.options.clone())
-                .and_then(|factors| factors.passage_moments(&[self.outline.corner(to)], highest))
-                .map_err(|error| self.outline.size.explain(error))?;
+                .and_then(|factors| {
+                    factors.passage_moments(&[self.endpoints.corners[to as usize]], highest)
+                })
+                .map_err(|error| self.size.explain(error))?;
         Ok(moments
             .into_iter()
-            .map(|mut moment| moment.swap_remove(self.outline.corner(to.opposite())))
+            .map(|mut moment| moment.swap_remove(self.endpoints.corners[to.opposite() as usize]))
             .collect())
     }
 
     fn order(&self) -> Result<EliminationOrder, Error> {
         let (outline, kept) = (&self.outline, self.endpoints.kept());
-        Ok(nested_dissection(outline.size, outline.states, |state| outline.number(state), &kept)?)
+        Ok(nested_dissection(
+            outline,
+            outline.states,
+            |state| outline.nearest_number(state),
+            &kept,
+        )?)
     }
 }

@@ -2,8 +2,9 @@
 
 use markov_core::{Options, check_allocation};
 
-use crate::Error;
 use crate::size::Size;
+use crate::tube::MOST_TUBE_SWING;
+use crate::{Error, FlipFlop};
 
 /// A rate, its two ends and its place in the elimination.
 const BYTES_PER_MOVE: f64 = 32.0;
@@ -41,12 +42,28 @@ pub(crate) fn check_room(
 
 /// About how long the corner times of a flip-flop take, in simulated jumps: finding its stable
 /// points, then its rates, then the `19 s³` multiply-adds of the elimination.
-pub(crate) fn corner_times_work(size: Size) -> f64 {
+fn corner_times_work(size: Size) -> f64 {
     const STABLE_POINTS: f64 = 2e4;
     const PER_STATE: f64 = 50.0;
     const MULTIPLY_ADDS_PER_JUMP: f64 = 200.0;
     let (states, side) = (size.states() as f64, size.rows.min(size.columns) as f64);
     STABLE_POINTS + states * (PER_STATE + 19.0 * side / MULTIPLY_ADDS_PER_JUMP)
+}
+
+/// The same for [`FlipFlop::estimate_retention`].
+pub(crate) fn retention_work(cell: &FlipFlop) -> Result<f64, Error> {
+    Ok(corner_times_work(solved_size(cell)?))
+}
+
+/// The grid of a cell, or else a strip about as large as its tube: five times `√s` states wide, and
+/// for at most 16,000 electrons.
+pub(crate) fn solved_size(cell: &FlipFlop) -> Result<Size, Error> {
+    let size = cell.size()?;
+    if cell.is_solved_whole()? {
+        return Ok(size);
+    }
+    let length = size.rows.max(size.columns).min(MOST_TUBE_SWING);
+    Ok(Size { rows: length, columns: 5 * length.isqrt() })
 }
 
 pub(crate) fn least_bytes(size: Size, task: Task) -> u64 {

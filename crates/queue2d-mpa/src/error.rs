@@ -226,6 +226,18 @@ pub enum Error {
     /// An argument is out of range, the solver failed, or the work was cancelled.
     #[error(transparent)]
     Core(#[from] markov_core::Error),
+
+    /// Varied thresholds take a transistor outside its table.
+    #[error(
+        "to vary the thresholds, the tables must cover Vgs from {:.3} to {:.3} V; {cause}",
+        .needed_volts.start(), .needed_volts.end()
+    )]
+    VariationRange {
+        /// The gate voltages that the samples can reach.
+        needed_volts: RangeInclusive<f64>,
+        /// The first that was missing.
+        cause: Box<Error>,
+    },
 }
 
 fn shortfall(mean_seconds: Wide) -> String {
@@ -257,9 +269,12 @@ impl Error {
     }
 
     /// The error without the transistor or the point of a sweep at which it arose.
-    fn root_cause(&self) -> &Self {
+    pub(crate) fn root_cause(&self) -> &Self {
         let mut error = self;
-        while let Self::Transistor { cause, .. } | Self::AtValue { cause, .. } = error {
+        while let Self::Transistor { cause, .. }
+        | Self::AtValue { cause, .. }
+        | Self::VariationRange { cause, .. } = error
+        {
             error = cause;
         }
         error

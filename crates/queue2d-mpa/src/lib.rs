@@ -6,12 +6,15 @@
 //! | describe a cell | [`FlipFlop`], [`Node`], [`Subthreshold`], [`IvTable`] |
 //! | see how a table of currents was read | [`IvTable::report`] |
 //! | learn whether it holds a bit, for how long, and its upset rate | [`FlipFlop::retention`], [`FlipFlop::stable_volts`] |
+//! | do that for thousands of electrons, or more | [`FlipFlop::estimate_retention`] |
+//! | make it an SRAM cell, or thermodynamically consistent | [`FlipFlop::with_access_transistors`], [`FlipFlop::with_detailed_balance`] |
+//! | get its noise margin, barrier, delay and leakage | [`FlipFlop::static_noise_margin_volts`], [`Solution::barrier_kt`], [`FlipFlop::inverter_delay_seconds`], [`FlipFlop::leakage_amps`] |
 //! | describe any walk on a grid | [`GridChain`] |
 //! | get the mean time between the corners, as the paper does | [`GridChain::corner_times`] |
 //! | get moments, the stationary law and collapse probabilities of every state | [`GridChain::solve`] |
 //! | get quantiles, or the failure within a mission | [`Solution::failure_law`] |
 //! | go from a cell to a memory, with or without correction | [`MemoryArray`] |
-//! | find the critical charge of a particle strike | [`Solution::strikes`] |
+//! | find the critical charge of a particle strike | [`FlipFlop::pulse_critical_coulombs`]; for an instant one, [`Solution::strikes`] |
 //! | choose a supply, or see the effect of temperature and mismatch | [`FlipFlop::lowest_supply`], [`FlipFlop::sweep`] |
 //! | let the thresholds vary at random | [`FlipFlop::vary_thresholds`] |
 //! | approximate by the diagonal | [`GridChain::staircase`], [`GridChain::band`] |
@@ -20,7 +23,7 @@
 
 mod array;
 mod band;
-mod bracket;
+mod barrier;
 mod budget;
 mod chain;
 mod corner_times;
@@ -34,6 +37,7 @@ mod grid;
 mod moves;
 #[cfg(feature = "mpa")]
 mod mpa;
+mod outline;
 mod parameter;
 mod reach;
 mod retention;
@@ -43,6 +47,7 @@ mod size;
 mod solution;
 mod stability;
 mod strike;
+mod tube;
 mod warning;
 
 pub use array::MemoryArray;
@@ -52,7 +57,7 @@ pub use corner_times::CornerTimes;
 pub use design::{LowestSupply, SweepPoint, Variation, VariedCells};
 pub use device::{
     BOLTZMANN, Bias, ELEMENTARY_CHARGE, FlipFlop, IvColumn, IvFormat, IvPolarity, IvReport,
-    IvTable, IvWarning, Node, Subthreshold, Transistor,
+    IvTable, IvWarning, Node, Pulse, Subthreshold, Transistor,
 };
 pub use error::Error;
 pub use grid::Grid;

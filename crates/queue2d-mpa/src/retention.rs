@@ -26,11 +26,23 @@ pub struct Retention {
     stability: Arc<Stability>,
     /// Of the value on the origin's side, and of that on the sink's.
     seconds: [Wide; 2],
+    #[cfg_attr(feature = "serde", serde(default))]
+    relative_error: Option<f64>,
 }
 
 impl Retention {
     pub(crate) fn new(stability: Arc<Stability>, seconds: [Wide; 2]) -> Self {
-        Self { stability, seconds }
+        Self { stability, seconds, relative_error: None }
+    }
+
+    pub(crate) fn with_error(self, relative_error: f64) -> Self {
+        Self { relative_error: Some(relative_error), ..self }
+    }
+
+    /// The estimated relative error of both times, if they are [not exact](crate::FlipFlop::estimate_retention).
+    /// One above 1 means that they may be off by a factor of one more than that.
+    pub fn relative_error(&self) -> Option<f64> {
+        self.relative_error
     }
 
     /// Whether the cell has two stable points, and enough electrons to tell them apart.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::outline::Outline;
 use crate::{Corner, Direction, Error};
 
 /// The size of a grid. Its states are numbered row by row.
@@ -48,6 +49,21 @@ impl Size {
 
     pub fn all(self) -> impl Iterator<Item = (usize, usize)> {
         (0..self.rows).flat_map(move |m| (0..self.columns).map(move |n| (m, n)))
+    }
+
+    /// The state that takes this one's place when the grid is turned by half a circle.
+    pub fn turned(self, (m, n): (usize, usize)) -> (usize, usize) {
+        (self.rows - 1 - m, self.columns - 1 - n)
+    }
+
+    /// How many values `m + n` has.
+    pub fn diagonals(self) -> usize {
+        self.rows + self.columns - 1
+    }
+
+    /// The whole grid.
+    pub fn outline(self) -> Outline {
+        Outline::new((0..self.diagonals()).map(|k| self.diagonal(k)))
     }
 
     /// The rows of the states with `m + n = k`.

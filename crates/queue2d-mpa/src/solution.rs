@@ -83,7 +83,7 @@ impl<T: Scalar> GridChain<T> {
             check_room(self.size, task, Some(Task::Build), &self.options)?;
         }
         let (size, kept) = (self.size, self.endpoints().kept());
-        Ok(nested_dissection(size, size.states(), |state| Some(size.number(state)), &kept)?)
+        Ok(nested_dissection(&size.outline(), size.states(), |state| size.number(state), &kept)?)
     }
 }
 

@@ -16,13 +16,15 @@ pub enum Victim {
     B,
 }
 
-/// How a flip-flop at rest responds to charge from a particle (Jannaty et al. 2011, V.B).
+/// How a flip-flop at rest responds to an instant strike of a particle (Jannaty et al. 2011, V.B).
 ///
 /// A strike moves a node toward the other rail at once, by the nearest whole number of electrons.
 /// It upsets the cell if the other stable state is then reached first.
 ///
 /// Charge beyond the other rail is lost, and a current that lasts is not modelled. So a strike on
-/// one node can at most make both nodes equal, which upsets a matched cell half the time.
+/// one node can at most make both nodes equal, which upsets a matched cell half the time. Its
+/// critical charge is then `C Vdd`. For a real pulse, see
+/// [`FlipFlop::pulse_critical_coulombs`](crate::FlipFlop::pulse_critical_coulombs).
 ///
 /// # Example
 /// ```

@@ -9,6 +9,7 @@
 //! The solvers take any [`Scalar`]. With the feature `mpa` that includes multiple-precision floats
 //! and exact rationals.
 
+mod bracket;
 mod chance;
 mod complement;
 mod failure_rate;
@@ -18,6 +19,8 @@ mod scalar;
 mod show;
 mod wide;
 
+#[doc(hidden)]
+pub use bracket::Bracket;
 pub use chance::Chance;
 pub(crate) use complement::parse_localized;
 pub use failure_rate::FailureRate;

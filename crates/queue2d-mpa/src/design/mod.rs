@@ -14,6 +14,7 @@ pub use variation::Variation;
 pub use varied_cells::VariedCells;
 
 use crate::budget::{Task, least_bytes};
+use crate::size::Size;
 use crate::{Error, FlipFlop};
 
 impl FlipFlop {
@@ -24,13 +25,13 @@ impl FlipFlop {
         cell
     }
 
-    /// How many solves of this cell fit together in the memory budget, and in what the system grants.
+    /// How many solves of this size fit together in the memory budget, and in what the system grants.
     ///
     /// It is not the number of threads: a thread that waits within one solve may start another.
-    fn solves_at_once(&self) -> Result<usize, Error> {
+    fn solves_at_once(&self, size: Size) -> Result<usize, Error> {
         // The bound is a lower one; the truth is within this factor of it.
         const MARGIN: u64 = 4;
-        let each = least_bytes(self.size()?, Task::CornerTimes).saturating_mul(MARGIN);
+        let each = least_bytes(size, Task::CornerTimes).saturating_mul(MARGIN);
         let mut solves = (self.options.memory_budget / each).clamp(1, 256);
         while solves > 1 && check_allocation(solves * each).is_err() {
             solves /= 2;

@@ -2,11 +2,12 @@
 
 use std::convert::Infallible;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
+use markov_core::number::Bracket;
 use markov_core::{Stage, Tracker, Wide};
 
-use crate::bracket::Bracket;
-use crate::budget::{Task, check_budget};
+use crate::budget::{Task, check_budget, solved_size};
 use crate::error::check_positive;
 use crate::{CornerTimes, Error, FlipFlop, Parameter, Retention};
 
@@ -39,7 +40,8 @@ impl FlipFlop {
     ///
     /// # Complexity
     /// The logarithm of the retention is nearly linear in the supply, so about ten solves, none
-    /// above 1.5 times the answer. A supply at which the cell is not bistable takes none.
+    /// above 1.5 times the answer. A supply at which the cell is not bistable takes none. Large cells
+    /// are [estimated](Self::estimate_retention), but for one whole solve at the answer.
     ///
     /// # Errors
     /// [`Error::TargetOutOfReach`] if the highest supply falls short; [`Error::AtValue`], as when
@@ -62,15 +64,38 @@ impl FlipFlop {
         volts: RangeInclusive<f64>,
     ) -> Result<LowestSupply, Error> {
         let (lowest, highest) = volts.into_inner();
-        self.search_supply(target_seconds.into(), lowest, highest)
+        let Met { supply_volts, retention, times, solves } =
+            self.search_supply(target_seconds.into(), lowest, highest)?;
+        if let Some(times) = times {
+            return Ok(LowestSupply { supply_volts, retention, times, solves });
+        }
+        let times = self.clone().with_supply_volts(supply_volts).corner_times();
+        let times = times.map_err(|cause| cause.at_value(Parameter::SupplyVolts, supply_volts))?;
+        Ok(LowestSupply {
+            supply_volts,
+            retention: times.retention().unwrap_or(retention),
+            times,
+            solves: solves + 1,
+        })
     }
 
-    fn search_supply(
+    /// The same supply and the [retention](Self::estimate_retention) there, for a cell of any size.
+    ///
+    /// [`lowest_supply`](Self::lowest_supply) also gives the corner times, so it ends with a solve of
+    /// the whole grid. Where the retention is an estimate, it meets the target by its error.
+    ///
+    /// # Errors
+    /// As for `lowest_supply`.
+    pub fn retention_supply(
         &self,
-        target: Wide,
-        lowest: f64,
-        highest: f64,
-    ) -> Result<LowestSupply, Error> {
+        target_seconds: impl Into<Wide>,
+        volts: RangeInclusive<f64>,
+    ) -> Result<(f64, Retention), Error> {
+        let met = self.search_supply(target_seconds.into(), *volts.start(), *volts.end())?;
+        Ok((met.supply_volts, met.retention))
+    }
+
+    fn search_supply(&self, target: Wide, lowest: f64, highest: f64) -> Result<Met, Error> {
         if !(target > Wide::ZERO && target.is_finite()) {
             return Err(Error::argument("the target in seconds", target, "finite and positive"));
         }
@@ -104,8 +129,16 @@ impl FlipFlop {
 
         // The upper end of a bracket is the latest supply that met the target.
         let (retention, times) = search.met.ok_or(Error::NotBistable)?;
-        Ok(LowestSupply { supply_volts: bracket.high, retention, times, solves: search.solves })
+        Ok(Met { supply_volts: bracket.high, retention, times, solves: search.solves })
     }
+}
+
+/// A [`LowestSupply`] that has its corner times only if the whole grid was solved.
+struct Met {
+    supply_volts: f64,
+    retention: Retention,
+    times: Option<CornerTimes>,
+    solves: u32,
 }
 
 struct Search<'a> {
@@ -117,7 +150,7 @@ struct Search<'a> {
     /// The retention at the latest supply tried.
     latest_seconds: Wide,
     /// The answers at the latest supply that met the target.
-    met: Option<(Retention, CornerTimes)>,
+    met: Option<(Retention, Option<CornerTimes>)>,
 }
 
 impl Search<'_> {
@@ -148,35 +181,40 @@ impl Search<'_> {
 
     /// The logarithm of the retention over the target: minus infinity if there is none.
     fn margin(&mut self, volts: f64) -> Result<f64, Error> {
-        let times = self
-            .times_if_bistable(volts)
-            .map_err(|cause| cause.at_value(Parameter::SupplyVolts, volts))?;
+        let (retention, times) =
+            self.solve(volts).map_err(|cause| cause.at_value(Parameter::SupplyVolts, volts))?;
         self.trials += 1;
         self.tracker.advance(1)?;
-        self.latest_seconds = times.as_ref().map_or(Wide::ZERO, CornerTimes::weakest);
-        let Some(times) = times else { return Ok(f64::NEG_INFINITY) };
-        self.solves += 1;
-        let margin = (self.latest_seconds / self.target).ln();
+        self.latest_seconds = retention.mean_seconds();
+        self.solves += u32::from(retention.is_bistable());
+        let margin = (self.latest_seconds / self.target).ln()
+            - retention.relative_error().map_or(0.0, f64::ln_1p);
         if margin >= 0.0 {
-            self.met = times.retention().map(|retention| (retention, times));
+            self.met = Some((retention, times));
         }
         Ok(margin)
     }
 
-    fn times_if_bistable(&self, volts: f64) -> Result<Option<CornerTimes>, Error> {
+    /// The retention, and the corner times if they come with it.
+    fn solve(&self, volts: f64) -> Result<(Retention, Option<CornerTimes>), Error> {
         let cell = self.cell.clone().with_supply_volts(volts);
-        let stability = cell.stability()?;
-        if stability.states.is_none() {
-            return Ok(None);
+        if !cell.is_solved_whole()? {
+            return Ok((cell.estimate_retention()?, None));
         }
-        cell.chain_with(stability.into())?.corner_times().map(Some)
+        let stability = Arc::new(cell.stability()?);
+        let times = match stability.states {
+            Some(_) => Some(cell.chain_with(stability.clone())?.corner_times()?),
+            None => None,
+        };
+        let seconds = times.as_ref().map_or([Wide::ZERO; 2], CornerTimes::stored_times);
+        Ok((Retention::new(stability, seconds), times))
     }
 
     /// Whether the tables, the capacitance curves and the memory budget cover this supply.
     fn can_solve(&self, volts: f64) -> bool {
         let cell = self.cell.clone().with_supply_volts(volts);
-        let fits =
-            cell.size().and_then(|size| check_budget(size, Task::CornerTimes, &cell.options));
+        let fits = solved_size(&cell)
+            .and_then(|size| check_budget(size, Task::CornerTimes, &cell.options));
         fits.is_ok() && cell.check().is_ok()
     }
 

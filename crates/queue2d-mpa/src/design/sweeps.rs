@@ -45,7 +45,7 @@ impl FlipFlop {
         let mut at_once = usize::MAX;
         for &value in values {
             let cell = self.quiet().with_parameter(parameter, value);
-            let solves = cell.check().and_then(|()| cell.solves_at_once());
+            let solves = cell.check().and_then(|()| cell.solves_at_once(cell.size()?));
             at_once = at_once.min(solves.map_err(|cause| cause.at_value(parameter, value))?);
         }
 

@@ -10,7 +10,7 @@ use markov_core::{Fingerprint, Provenance, Sampling, Stage, Stream, Tally, Track
 
 use super::mixture::{Centre, Mixture, Point, squared_length};
 use super::varied_cells::VariedCells;
-use crate::budget::corner_times_work;
+use crate::budget::{retention_work, solved_size};
 use crate::error::check_positive;
 use crate::sampled::check_run;
 use crate::{Corner, Error, FlipFlop};
@@ -19,6 +19,10 @@ use crate::{Corner, Error, FlipFlop};
 const LINE_SEARCHES: u64 = 3;
 /// Moves in one line search. Beyond 2 × 40 standard deviations a normal distribution means nothing.
 const MOST_MOVES: usize = 40;
+
+/// The standard deviations that a table should cover: samples spread by about seven around a likeliest
+/// failure that is up to five out in each threshold.
+const TABLE_REACH: f64 = 12.0;
 
 /// Normal, independent variation of the thresholds.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,8 +44,8 @@ impl Variation {
 impl FlipFlop {
     /// Estimates the probability that a cell with random thresholds is upset within a mission.
     ///
-    /// The shifts add to the cell's own. Each sample is an exact [`retention`](Self::retention),
-    /// whose law is taken to be exponential, and a cell that is not bistable counts as failed.
+    /// The shifts add to the cell's own. Each sample is a [retention](Self::estimate_retention),
+    /// whose distribution is taken to be exponential, and a cell that is not bistable counts as failed.
     /// A plain mean of the failure rate would be set by cells too rare to be in
     /// any memory; a mission time counts each of those as the one failure that it is.
     ///
@@ -54,7 +58,8 @@ impl FlipFlop {
     ///
     /// # Errors
     /// [`Error::WorkBudget`]; [`Error::Core`] for a bad variation or if cancelled; those of
-    /// [`retention`](Self::retention), as when a shift leaves a table's range.
+    /// [`retention`](Self::retention). If a shift leaves a table, [`Error::VariationRange`] tells what
+    /// range it needs.
     ///
     /// # Example
     /// ```
@@ -82,7 +87,26 @@ impl FlipFlop {
                 "finite and not negative",
             ));
         }
-        check_run(sampling, corner_times_work(self.size()?), &self.options)?;
+        check_run(sampling, retention_work(self)?, &self.options)?;
+        self.sample_variation(variation, sampling).map_err(|error| match error.root_cause() {
+            // The cell's own thresholds may be what leaves the table.
+            Error::OutsideTable { terminal: "Vgs", .. } if self.check().is_ok() => {
+                let shifts = self.threshold_shifts();
+                let reach = |k: usize| TABLE_REACH * variation.sigma_volts[k];
+                let lowest = (0..4).map(|k| -shifts[k] - reach(k)).fold(0.0, f64::min);
+                let highest = (0..4).map(|k| reach(k) - shifts[k]).fold(0.0, f64::max);
+                let needed_volts = lowest..=self.supply_volts() + highest;
+                Error::VariationRange { needed_volts, cause: Box::new(error) }
+            }
+            _ => error,
+        })
+    }
+
+    fn sample_variation(
+        &self,
+        variation: &Variation,
+        sampling: &Sampling,
+    ) -> Result<VariedCells, Error> {
         let population = Population { cell: self.quiet(), variation };
         let tracker = self.options.monitor.start(Stage::Search, 2 * LINE_SEARCHES)?;
         let peaks = [
@@ -99,9 +123,12 @@ impl FlipFlop {
             Ok::<_, Error>(weight * (origin + sink) / 2.0)
         };
         let mut failures = Tally::default();
-        sampling.run(&self.options.monitor, self.solves_at_once()?, draw, |sample| {
-            failures.push(sample)
-        })?;
+        sampling.run(
+            &self.options.monitor,
+            self.solves_at_once(solved_size(self)?)?,
+            draw,
+            |sample| failures.push(sample),
+        )?;
         let provenance = Provenance::new(&population.fingerprint()?, sampling);
         let is_exact = variation.sigma_volts == [0.0; 4];
         Ok(VariedCells::new(
@@ -142,7 +169,7 @@ impl Population<'_> {
 
     /// Within the mission, of the value on the origin's side and of that on the sink's.
     fn upset_probabilities(&self, point: Point) -> Result<[Wide; 2], Error> {
-        let retention = self.cell_at(point).retention()?;
+        let retention = self.cell_at(point).estimate_retention()?;
         if !retention.is_bistable() {
             return Ok([Wide::ONE; 2]);
         }

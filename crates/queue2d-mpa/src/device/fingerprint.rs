@@ -35,6 +35,18 @@ impl FlipFlop {
                 }
             }
         }
+        if self.has_detailed_balance {
+            fingerprint.text("detailed balance");
+        }
+        if let Some(access) = &self.access {
+            for volts in shares().map(|share| share * supply) {
+                fingerprint.number(access.forward_amps(Bias::new(
+                    -volts,
+                    supply - volts,
+                    kelvin,
+                ))?);
+            }
+        }
         Ok(())
     }
 }

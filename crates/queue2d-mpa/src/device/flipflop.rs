@@ -6,7 +6,6 @@ use markov_core::{Options, Wide};
 
 use super::{Node, Subthreshold, Transistor};
 use crate::budget::{Task, check_room};
-use crate::size::Size;
 use crate::{CornerTimes, Error, Retention, Solution};
 
 /// A flip-flop below threshold, whose two nodes gain and lose single electrons.
@@ -39,6 +38,8 @@ pub struct FlipFlop {
     pub(super) nodes: [Node; 2],
     pub(super) transistors: [Arc<dyn Transistor>; 4],
     pub(super) threshold_shifts: [f64; 4],
+    pub(super) access: Option<Arc<dyn Transistor>>,
+    pub(super) has_detailed_balance: bool,
     pub(crate) options: Options,
 }
 
@@ -52,6 +53,8 @@ impl FlipFlop {
             nodes: [node.clone(), node],
             transistors: std::array::from_fn(|_| transistor.clone()),
             threshold_shifts: [0.0; 4],
+            access: None,
+            has_detailed_balance: false,
             options: Options::default(),
         }
     }
@@ -96,6 +99,38 @@ impl FlipFlop {
         self.with_threshold_shifts([n1 + volts, p1 - volts, n2 - volts, p2 + volts])
     }
 
+    /// Makes it a six-transistor SRAM cell in hold, with two of this n-channel access transistor.
+    ///
+    /// The word line is at ground and both bit lines at the supply, so each leaks into its node while
+    /// that is low. Its `Vgs` is then minus the node's voltage, so a table must reach down to `-Vdd`.
+    /// Threshold shifts do not apply to it.
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{FlipFlop, Node, Subthreshold};
+    ///
+    /// let latch = FlipFlop::new(0.15, Node::electrons(100));
+    /// let sram = latch.clone().with_access_transistors(Subthreshold::default().with_threshold_volts(0.35));
+    /// assert!(sram.retention()?.mean_seconds() < latch.retention()?.mean_seconds());
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
+    #[must_use]
+    #[doc(alias = "SRAM", alias = "6T")]
+    pub fn with_access_transistors(self, transistor: impl Transistor + 'static) -> Self {
+        Self { access: Some(Arc::new(transistor)), ..self }
+    }
+
+    /// Uses the model with local detailed balance (Freitas, Proesmans and Esposito 2022).
+    ///
+    /// A moving electron changes its node's voltage, so each reverse flow gets the factor
+    /// `exp(-q/(2CU))`, and the grid goes on past the rails. The [corners](Self::sink) are then states
+    /// that the cell hardly ever reaches, so ask for the [`retention`](Self::retention). A table must
+    /// cover gate voltages as far past the rails as the grid goes: seven times `√(kT/C)`.
+    #[must_use]
+    pub fn with_detailed_balance(self) -> Self {
+        Self { has_detailed_balance: true, ..self }
+    }
+
     /// Sets the memory budget, kernel and monitor of every solve.
     ///
     /// # Errors
@@ -125,7 +160,8 @@ impl FlipFlop {
         self.threshold_shifts
     }
 
-    /// The last state, `(s₁, s₂)`: the electrons that each node swings by.
+    /// The last state, `(s₁, s₂)`: the electrons that each node swings by. With
+    /// [detailed balance](Self::with_detailed_balance) it also counts those beyond both rails.
     ///
     /// # Errors
     /// [`Error::Core`] for a node or the supply.
@@ -200,6 +236,7 @@ impl FlipFlop {
     ///
     /// # Complexity
     /// One elimination, as for [`corner_times`](Self::corner_times); none if it is not bistable.
+    /// For thousands of electrons, see [`estimate_retention`](Self::estimate_retention).
     ///
     /// # Errors
     /// Those of [`corner_times`](Self::corner_times). A cell that is not bistable is no error.
@@ -223,10 +260,5 @@ impl FlipFlop {
             None => [Wide::ZERO; 2],
         };
         Ok(Retention::new(stability, seconds))
-    }
-
-    pub(crate) fn size(&self) -> Result<Size, Error> {
-        let levels = |node: &Node| node.swing_electrons(self.supply_volts).map(|swing| swing + 1);
-        Ok(Size { rows: levels(&self.nodes[0])?, columns: levels(&self.nodes[1])? })
     }
 }

@@ -109,7 +109,11 @@ impl Node {
     /// # Errors
     /// As for [`swing_electrons`](Self::swing_electrons), or if the system refuses the memory.
     pub fn levels(&self, supply_volts: f64) -> Result<Vec<f64>, Error> {
-        let swing = self.swing_electrons(supply_volts)?;
+        self.levels_of(self.swing_electrons(supply_volts)?, supply_volts)
+    }
+
+    /// The same for a node of the same shape that swings by so many electrons.
+    pub(super) fn levels_of(&self, swing: usize, supply_volts: f64) -> Result<Vec<f64>, Error> {
         check_allocation((swing as u64 + 1) * size_of::<f64>() as u64)?;
         let mut levels = Vec::with_capacity(swing + 1);
         let shares = (0..swing).map(|step| step as f64 / swing as f64);
@@ -134,6 +138,17 @@ impl Node {
         Ok(levels)
     }
 
+    /// The capacitance of a node that has been checked. Beyond its curve it stays as at the end.
+    pub(super) fn farads_at(&self, volts: f64, supply_volts: f64) -> f64 {
+        match &self.storage {
+            Storage::Electrons(electrons) => *electrons as f64 * ELEMENTARY_CHARGE / supply_volts,
+            Storage::Farads(farads) => *farads,
+            Storage::Curve(points) => {
+                interpolate(points, volts.clamp(points[0].0, points[points.len() - 1].0))
+            }
+        }
+    }
+
     /// Adds what sets the node's levels at this supply. Its offset changes no rate.
     pub(super) fn identify(
         &self,
@@ -148,6 +163,13 @@ impl Node {
         }
         Ok(())
     }
+}
+
+/// The value at `x` of the broken line through points with rising `x`.
+pub(super) fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
+    let after = points.partition_point(|point| point.0 < x).clamp(1, points.len() - 1);
+    let ((x0, y0), (x1, y1)) = (points[after - 1], points[after]);
+    if x1 > x0 { y0 + (y1 - y0) * (x - x0) / (x1 - x0) } else { y0 }
 }
 
 /// Checks a curve, and cuts it to the range from 0 to the supply.

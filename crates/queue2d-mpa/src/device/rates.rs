@@ -5,8 +5,8 @@ use std::sync::Arc;
 use markov_core::{Scalar, Wide};
 use rayon::prelude::*;
 
-use super::transistor::thermal_volts;
-use super::{Bias, ELEMENTARY_CHARGE, FlipFlop, Node};
+use super::lattice::{Lattice, Level};
+use super::{Bias, ELEMENTARY_CHARGE, FlipFlop, Transistor};
 use crate::budget::{Task, check_room};
 use crate::chain::ChainBuilder;
 use crate::error::{check_finite, check_positive};
@@ -26,13 +26,6 @@ pub(super) enum Inverter {
     Second = 2,
 }
 
-/// One voltage of a node, and the reverse flows that it causes as shares of the forward ones.
-pub(super) struct Level {
-    volts: f64,
-    n_reverse: Wide,
-    p_reverse: Wide,
-}
-
 impl FlipFlop {
     /// Builds the chain. Its rates may lie far outside the range of `f64`.
     ///
@@ -48,10 +41,7 @@ impl FlipFlop {
         let size = self.size()?;
         check_room(size, Task::CornerTimes, None, &self.options)?;
         let mut builder = ChainBuilder::new(size, &self.options)?;
-        let a = self.levels(&self.nodes[0])?;
-        // Columns count down from the supply.
-        let mut b = self.levels(&self.nodes[1])?;
-        b.reverse();
+        let Lattice { a, b } = self.lattice(self.swings()?)?;
 
         // One batch of rows is worked out while the one before it is stored. An empty batch at the end
         // gives the last its turn.
@@ -68,6 +58,18 @@ impl FlipFlop {
             std::mem::swap(&mut ready, &mut next);
         }
         Ok(builder.build().with_stability(stability))
+    }
+
+    /// The rates out of one state.
+    pub(crate) fn rates_at(
+        &self,
+        lattice: &Lattice,
+        (m, n): (usize, usize),
+    ) -> Result<Rates<Wide>, Error> {
+        let (mut rates, per_amp) = ([Rates::default()], Wide::from(ELEMENTARY_CHARGE.recip()));
+        self.fill_row(&lattice.a[m], &lattice.b[n..=n], per_amp, &mut rates)
+            .map_err(|error| *error)?;
+        Ok(rates[0])
     }
 
     /// Sets `rates` to those of each pair of levels, row by row.
@@ -97,8 +99,8 @@ impl FlipFlop {
         row: &mut [Rates<Wide>],
     ) -> Result<(), Box<Error>> {
         for (b, rates) in b.iter().zip(row) {
-            let (down, up) = self.rise_and_fall(Inverter::First, b, a)?;
-            let (left, right) = self.rise_and_fall(Inverter::Second, a, b)?;
+            let (down, up) = self.rise_and_fall(Inverter::First, b.volts, a)?;
+            let (left, right) = self.rise_and_fall(Inverter::Second, a.volts, b)?;
             *rates = Rates {
                 up: up * per_amp,
                 down: down * per_amp,
@@ -113,13 +115,27 @@ impl FlipFlop {
     pub(crate) fn check(&self) -> Result<(), Error> {
         check_positive("the supply in volts", self.supply_volts)?;
         check_positive("the temperature in kelvin", self.kelvin)?;
+        let (supply, beyond) = (self.supply_volts, self.volts_beyond_rails()?);
         for (index, &shift) in self.threshold_shifts.iter().enumerate() {
             check_finite("a threshold shift in volts", shift)?;
-            for volts in [self.supply_volts, 0.0] {
+            for volts in [supply + beyond, -beyond] {
                 self.forward_amps(index, volts, volts).map_err(|error| *error)?;
             }
         }
+        for volts in [supply + beyond, -beyond] {
+            self.access_amps(volts).map_err(|error| *error)?;
+        }
         Ok(())
+    }
+
+    /// About how far the grid goes past the rails.
+    fn volts_beyond_rails(&self) -> Result<f64, Error> {
+        if !self.has_detailed_balance {
+            return Ok(0.0);
+        }
+        let swings = self.swings()?;
+        let [a, b] = self.margins(swings);
+        Ok(self.supply_volts * f64::max(a as f64 / swings[0] as f64, b as f64 / swings[1] as f64))
     }
 
     /// Names the transistor that the supply drives furthest beyond its model, if any.
@@ -139,32 +155,30 @@ impl FlipFlop {
         Some(Warning::AboveThreshold { transistor, gate_volts, limit_volts })
     }
 
-    fn levels(&self, node: &Node) -> Result<Vec<Level>, Error> {
-        Ok(node.levels(self.supply_volts)?.into_iter().map(|volts| self.level(volts)).collect())
-    }
-
-    pub(super) fn level(&self, volts: f64) -> Level {
-        let reverse =
-            |drain_volts: f64| Wide::from(-drain_volts / thermal_volts(self.kelvin)).exp();
-        Level { volts, n_reverse: reverse(volts), p_reverse: reverse(self.supply_volts - volts) }
-    }
-
     /// The currents that raise and lower the output of an inverter.
     #[inline(always)]
     pub(super) fn rise_and_fall(
         &self,
         inverter: Inverter,
-        input: &Level,
+        input_volts: f64,
         output: &Level,
     ) -> Result<(Wide, Wide), Box<Error>> {
-        let first = inverter as usize;
-        let n = self.forward_amps(first, input.volts, output.volts)?;
-        let p = self.forward_amps(
-            first + 1,
-            self.supply_volts - input.volts,
-            self.supply_volts - output.volts,
-        )?;
+        let (n, p) = self.forward_flows(inverter, input_volts, output.volts)?;
         Ok((p + n * output.n_reverse, n + p * output.p_reverse))
+    }
+
+    /// The forward currents from an inverter's output to ground, and from the supply to its output.
+    #[inline(always)]
+    pub(super) fn forward_flows(
+        &self,
+        inverter: Inverter,
+        input_volts: f64,
+        output_volts: f64,
+    ) -> Result<(Wide, Wide), Box<Error>> {
+        let (first, supply) = (inverter as usize, self.supply_volts);
+        let n = self.forward_amps(first, input_volts, output_volts)?;
+        let p = self.forward_amps(first + 1, supply - input_volts, supply - output_volts)?;
+        Ok((n, if self.access.is_some() { p + self.access_amps(output_volts)? } else { p }))
     }
 
     #[inline(always)]
@@ -175,21 +189,53 @@ impl FlipFlop {
         drain_volts: f64,
     ) -> Result<Wide, Box<Error>> {
         let bias = Bias::new(gate_volts - self.threshold_shifts[index], drain_volts, self.kelvin);
-        match self.transistors[index].forward_amps(bias) {
-            Ok(amps) if amps.is_rate() => Ok(amps),
-            failed => Err(transistor_error(index, failed)),
-        }
+        channel_amps(&*self.transistors[index], TRANSISTOR_NAMES[index], bias)
     }
+
+    /// From a bit line into a node at this voltage, which is the transistor's source.
+    fn access_amps(&self, volts: f64) -> Result<Wide, Box<Error>> {
+        let bias = Bias::new(-volts, self.supply_volts - volts, self.kelvin);
+        self.access
+            .as_ref()
+            .map_or(Ok(Wide::ZERO), |access| channel_amps(&**access, "access", bias))
+    }
+}
+
+/// A forward current, also for a node beyond its rail.
+#[inline(always)]
+fn channel_amps(
+    transistor: &dyn Transistor,
+    name: &'static str,
+    bias: Bias,
+) -> Result<Wide, Box<Error>> {
+    let amps = if bias.drain_volts < 0.0 {
+        continued_amps(transistor, bias)
+    } else {
+        transistor.forward_amps(bias)
+    };
+    match amps {
+        Ok(amps) if amps.is_rate() => Ok(amps),
+        failed => Err(transistor_error(name, failed)),
+    }
+}
+
+/// At a negative `Vds`, the logarithm of the forward current goes on as its mirror image through
+/// `Vds = 0`. That is exact for the analytic model, and asks nothing new of a table.
+#[cold]
+fn continued_amps(transistor: &dyn Transistor, bias: Bias) -> Result<Wide, Error> {
+    let at = |drain_volts: f64| transistor.forward_amps(Bias { drain_volts, ..bias });
+    let (at_zero, mirrored) = (at(0.0)?, at(-bias.drain_volts)?);
+    Ok(if mirrored.is_zero() { at_zero } else { at_zero * at_zero / mirrored })
 }
 
 /// Names the transistor that failed, or that gave a current which is no rate.
 #[cold]
-fn transistor_error(index: usize, outcome: Result<Wide, Error>) -> Box<Error> {
+fn transistor_error(name: &'static str, outcome: Result<Wide, Error>) -> Box<Error> {
     let cause = match outcome {
         Ok(amps) => {
             Error::argument("the forward current in amperes", amps, "finite and not negative")
         }
         Err(cause) => cause,
     };
-    Box::new(Error::Transistor { name: TRANSISTOR_NAMES[index], cause: Box::new(cause) })
+    Box::new(Error::Transistor { name, cause: Box::new(cause) })
 }

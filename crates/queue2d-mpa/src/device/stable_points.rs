@@ -11,10 +11,10 @@
 //! - An interval holds no fixed point unless its image under `g` overlaps it. Halving only the
 //!   intervals that do finds every zero, also the close ones of a cell that is barely bistable.
 
+use markov_core::number::Bracket;
+
+use super::FlipFlop;
 use super::rates::Inverter;
-use super::{FlipFlop, Node};
-use crate::bracket::Bracket;
-use crate::budget::{Task, check_room};
 use crate::stability::Stability;
 use crate::{Error, Warning};
 
@@ -25,6 +25,9 @@ const LEAST_HALVINGS: u32 = 3;
 const MOST_HALVINGS: u32 = 12;
 /// How closely a voltage is located, as a share of the supply.
 const RESOLUTION: f64 = 1e-8;
+
+/// The most levels of a node among which the nearest is sought.
+const MOST_LISTED: usize = 1 << 22;
 
 /// A voltage of node `a`, and its image under the loop map.
 #[derive(Clone, Copy)]
@@ -66,15 +69,16 @@ impl FlipFlop {
         let stable_volts = self.stable_volts()?;
         let mut states = None;
         if let [first, .., last] = stable_volts[..] {
-            // A node's levels are listed next, and there may be a billion.
-            check_room(size, Task::CornerTimes, None, &self.options)?;
-            let [node_a, node_b] = self.nodes();
-            let nearest_state = |(a, b)| {
-                let (m, above_ground) =
-                    (self.nearest_level(node_a, a)?, self.nearest_level(node_b, b)?);
-                Ok::<_, Error>((m, size.columns - 1 - above_ground))
+            // The levels are listed next, so a node with more is looked at more coarsely.
+            let lattice = self.lattice(self.swings()?.map(|swing| swing.min(MOST_LISTED)))?;
+            let listed = lattice.size();
+            let scaled = |place: usize, listed: usize, all: usize| {
+                (place as u64 * (all as u64 - 1) / (listed as u64 - 1)) as usize
             };
-            let (first, last) = (nearest_state(first)?, nearest_state(last)?);
+            let [first, last] = [first, last].map(|volts| {
+                let (m, n) = lattice.nearest_state(volts);
+                (scaled(m, listed.rows, size.rows), scaled(n, listed.columns, size.columns))
+            });
             states = (first != last).then_some([first, last]);
         }
         let mut warnings = Vec::from_iter(self.range_warning());
@@ -82,11 +86,6 @@ impl FlipFlop {
             warnings.push(Warning::ExtraStablePoints { count: stable_volts.len() });
         }
         Ok(Stability { stable_volts, states, warnings })
-    }
-
-    fn nearest_level(&self, node: &Node, volts: f64) -> Result<usize, Error> {
-        let levels = node.levels(self.supply_volts())?;
-        Ok(levels.windows(2).take_while(|pair| pair[0].midpoint(pair[1]) < volts).count())
     }
 
     /// Appends the stable points whose `a` lies between two voltages.
@@ -123,12 +122,11 @@ impl FlipFlop {
     }
 
     /// The transfer curve: the output at which the currents that raise and lower it are equal.
-    fn output_volts(&self, inverter: Inverter, input_volts: f64) -> Result<f64, Error> {
-        let input = self.level(input_volts);
+    pub(super) fn output_volts(&self, inverter: Inverter, input_volts: f64) -> Result<f64, Error> {
         // The logarithm is nearly linear in the output, which suits the secant steps.
         let ln_fall_over_rise = |output_volts: f64| {
             let (rise, fall) = self
-                .rise_and_fall(inverter, &input, &self.level(output_volts))
+                .rise_and_fall(inverter, input_volts, &self.level(output_volts))
                 .map_err(|error| *error)?;
             Ok::<_, Error>(if rise == fall { 0.0 } else { (fall / rise).ln() })
         };

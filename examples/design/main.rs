@@ -3,15 +3,17 @@
 //! The flip-flop's upset rate is the error of each latch in each cycle, and the netlist masks some
 //! of those errors. `docs/design.md` has the assumptions.
 
-use std::path::{Path, PathBuf};
+mod report;
+
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, value_parser};
-use interwoven_sim::{Gate, Netlist, NetlistBuilder};
-use nanorel_design::{Check, Choice, Design, FailureRate, Study, Warning};
-use nanorel_examples::plot::{Curves, panels};
+use interwoven_sim::{Chance, Gate, Netlist, NetlistBuilder};
+use nanorel_design::{Design, FailureRate};
 use nanorel_examples::{
-    Common, NetlistFlags, Outcome, ProgressBar, Results, TransistorFlags, positive,
+    Common, NetlistFlags, Outcome, ProgressBar, Results, TransistorFlags, positive, probability,
+    real,
 };
 use queue2d_mpa::{FlipFlop, Node};
 
@@ -36,13 +38,28 @@ struct Flags {
     /// Capacitance of a latch's node in farads
     #[arg(long, value_name = "C", default_value_t = 5e-17, value_parser = positive)]
     farads: f64,
+    /// Standard deviation of each threshold of each latch, in volts
+    #[arg(long, value_name = "V", default_value_t = 0.0, value_parser = real)]
+    sigma_vt: f64,
+    /// Share of the chips that must meet the target under --sigma-vt
+    #[arg(long = "yield", value_name = "Y", default_value = "0.99", value_parser = probability)]
+    chip_yield: Chance,
+    /// Upsets of one latch by particle strikes, in FIT
+    #[arg(long, value_name = "FIT", default_value_t = 0.0, value_parser = real)]
+    strike_fit: f64,
+    /// Let gates and voters fail too, so many times as often as a latch
+    #[arg(long, value_name = "RATIO", num_args = 0..=1, default_value_t = 0.0, default_missing_value = "1", value_parser = real)]
+    gate_errors: f64,
+    /// Share of the cycles in which a gate charges its output
+    #[arg(long, value_name = "A", default_value_t = 0.1, value_parser = real)]
+    activity: f64,
     /// Highest supply to consider, in volts
     #[arg(long, value_name = "V", default_value_t = 0.4, value_parser = positive)]
     vdd_max: f64,
     /// Gates and latches that selective protection may add [default: enough for every latch]
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
-    /// Samples for each number of upsets [default: 200000, or fewer for a long trace]
+    /// Samples of each estimate [default: 200000, or fewer for a long trace]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(2..))]
     samples: Option<u64>,
     #[command(flatten)]
@@ -55,9 +72,6 @@ struct Flags {
 
 const LOWEST_VOLTS: f64 = 0.04;
 const RANDOM_CYCLES: usize = 64;
-/// The figure's step, and the decades that it shows on each side of the target.
-const PLOT_STEP_VOLTS: f64 = 0.002;
-const PLOT_DECADES: f64 = 12.0;
 
 fn main() -> ExitCode {
     nanorel_examples::run(|flags: Flags| answer(&flags))
@@ -68,26 +82,10 @@ fn answer(flags: &Flags) -> Outcome {
     let design =
         flags.design(&results)?.with_options(flags.common.options().with_monitor(bar.monitor()))?;
     let study = design.solve(FailureRate::from_fit(flags.fit)?)?;
-    for warning in study.warnings() {
-        results.warn(warning);
-        if let Warning::ResetHeld { input, level } = warning {
-            results.text(format!("held({input})"), u8::from(*level))?;
-        }
-    }
-    if let Some(single) = study.choices()[0].curve.failures().get(1) {
-        results.count("vulnerability", single)?;
-    }
-    for choice in study.choices().iter() {
-        report(choice, &results)?;
-    }
-    match study.check()? {
-        Some(check) => report_check(&check, &results)?,
-        None => results.text("check", "none, for the cell is too stable to simulate")?,
-    }
-    if let Some(folder) = &flags.common.plots {
-        draw(folder, &study, flags)?;
-    }
-    Ok(())
+    report::results(&study, &results)?;
+    report::check(study.check()?.as_ref(), &results)?;
+    report::table(&study, &results)?;
+    flags.common.plots.as_ref().map_or(Ok(()), |folder| report::draw(folder, &study, flags.fit))
 }
 
 impl Flags {
@@ -98,13 +96,18 @@ impl Flags {
             None => accumulator(16)?,
         };
         let workload = self.reading.workload(&netlist, self.cycles, RANDOM_CYCLES, results)?;
-        let cell = self
+        let (cell, _) = self
             .transistors
             .apply(FlipFlop::new(self.vdd_max, Node::farads(self.farads)), results)?;
         let cost = netlist.cost();
         let mut design = Design::new(netlist, cell)?
             .with_workload(workload)
             .with_clock_hertz(self.clock)?
+            .with_variation(self.sigma_vt, self.chip_yield.up().to_f64())?
+            .with_kelvins(self.transistors.kelvins())?
+            .with_strikes(FailureRate::from_fit(self.strike_fit)?)
+            .with_gate_errors(self.gate_errors)?
+            .with_activity(self.activity)?
             .with_supply_range(LOWEST_VOLTS..=self.vdd_max)
             .with_seed(self.common.seed);
         if let Some(samples) = self.samples {
@@ -120,61 +123,6 @@ impl Flags {
         results.text("gates", cost.gates)?;
         Ok(design)
     }
-}
-
-fn report(choice: &Choice, results: &Results) -> Outcome {
-    let name = choice.protection;
-    results.number(format!("supply({name})"), choice.supply_volts, "V")?;
-    results.number(format!("area({name})"), choice.area, "")?;
-    results.number(format!("energy({name})"), choice.energy, "")?;
-    results.number(format!("latch_error({name})"), choice.latch_error, "")?;
-    results.number(format!("fit({name})"), choice.rate.fit(), "FIT")
-}
-
-fn report_check(check: &Check, results: &Results) -> Outcome {
-    results.number("check_supply", check.supply_volts, "V")?;
-    results.text("check_electrons", check.electrons)?;
-    results.number("check_clock", check.clock_hertz, "Hz")?;
-    for comparison in &check.comparisons {
-        let name = comparison.protection;
-        results.number(format!("check_predicted({name})"), comparison.predicted, "")?;
-        results.number(format!("check_simulated({name})"), comparison.simulated, "")?;
-        results.number(format!("check_std_error({name})"), comparison.standard_error, "")?;
-    }
-    Ok(())
-}
-
-fn draw(folder: &Path, study: &Study, flags: &Flags) -> Outcome {
-    let names = study.choices().iter().map(|choice| choice.protection.to_string());
-    let mut curves: Vec<_> = names.map(|name| (name, Vec::new())).collect();
-    let (mut target, level) = (Vec::new(), flags.fit.log10());
-    let shown = level - PLOT_DECADES..=level + PLOT_DECADES;
-    let supplies = (0..).map(|step| LOWEST_VOLTS + PLOT_STEP_VOLTS * f64::from(step));
-    for volts in supplies.take_while(|&volts| volts <= flags.vdd_max) {
-        let fits: Vec<_> = study.rates_at(volts)?.iter().map(|rate| rate.fit().log10()).collect();
-        if fits.iter().all(|fit| fit < shown.start()) {
-            break;
-        } else if fits.iter().any(|fit| fit <= shown.end()) {
-            target.push((1e3 * volts, level));
-        }
-        for (curve, fit) in curves.iter_mut().zip(fits).filter(|(_, fit)| shown.contains(fit)) {
-            curve.1.push((1e3 * volts, fit));
-        }
-    }
-    // Curves that coincide share a name, or they would hide each other.
-    curves.dedup_by(|later, first| {
-        let is_same = later.1 == first.1;
-        if is_same {
-            first.0 += &format!(", {}", later.0);
-        }
-        is_same
-    });
-    curves.push(("target".into(), target));
-    panels(
-        folder,
-        "design",
-        &[Curves::new("Failure rate against supply", "supply (mV)", "log10 FIT", curves)],
-    )
 }
 
 /// Adds its input to its state in each cycle, and shows only the top four bits.

@@ -6,11 +6,14 @@ const SPARE_STEPS: u32 = 2;
 
 /// An interval at whose lower end a function is negative, and at whose upper end it is not.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Bracket {
+pub struct Bracket {
+    /// Its lower end.
     pub low: f64,
+    /// Its upper end.
     pub high: f64,
     /// The function at `low`. It may be infinite, as may the other value.
     pub low_value: f64,
+    /// The function at `high`.
     pub high_value: f64,
 }
 
@@ -22,6 +25,9 @@ impl Bracket {
 
     /// Shrinks it to `resolution` at most. Each step is a secant step, nudged toward the middle so
     /// that both ends move, and kept close enough to the middle to finish in time.
+    ///
+    /// # Errors
+    /// The first of the function.
     pub fn narrow<E>(
         mut self,
         resolution: f64,
