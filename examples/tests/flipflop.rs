@@ -24,6 +24,23 @@ fn retention_only_prints_nothing_else() {
 }
 
 #[test]
+fn a_large_sram_cell_gets_an_error_and_a_pulse_its_charge() {
+    let (out, _) =
+        flipflop("--electrons 1500 --sram --detailed-balance --retention-only --pulse 5e-12,5e-11");
+    let names: Vec<_> = out.lines().filter_map(|line| line.split(':').next()).collect();
+    assert_eq!(
+        names,
+        [
+            "bistable",
+            "retention",
+            "retention_error",
+            "pulse_critical_charge(a)",
+            "pulse_critical_charge(b)"
+        ]
+    );
+}
+
+#[test]
 fn failures_rest_on_the_retention_and_corner_times_get_a_warning() {
     for mode in ["", "--mean-only"] {
         let (out, said) = flipflop(&format!(

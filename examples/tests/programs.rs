@@ -97,6 +97,9 @@ fn bad_input_gets_one_line_and_a_status() {
         ("nasic", "--scheme (w,x)", "character 4"),
         ("nasic", "examples/tests/xor.bench", "line 1"),
         ("design", "examples/tests/xor.bench", "no latches"),
+        ("design", "--clock 1e12", "too slow for the clock (limit: timing)"),
+        ("design", "--sigma-vt 0.01 --yield 1", "the yield"),
+        ("flipflop", "--kelvin 250,350", "one temperature"),
     ] {
         let output = start(program, flags);
         let said = output.said;

@@ -87,7 +87,12 @@ impl Study {
             let simulated = design.experiment(netlist, seen)?.sample(&sampling)?.estimate();
             // A failure takes two upsets at most, so the cell's error counts twice at most.
             let of_cell = 2.0 * simulated.value * walked.standard_error / walked.value;
-            let errors = [predicted.standard_error, simulated.standard_error, of_cell];
+            // A count of few failures, or of none, understates its own error.
+            let of_count = simulated.standard_error.max(
+                (predicted.value * (Wide::ONE - predicted.value) / sampling.samples() as f64)
+                    .sqrt(),
+            );
+            let errors = [predicted.standard_error, of_count, of_cell];
             comparisons.push(Comparison {
                 protection: choice.protection,
                 predicted: predicted.value,

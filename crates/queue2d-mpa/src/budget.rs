@@ -10,8 +10,9 @@ use crate::{Error, FlipFlop};
 const BYTES_PER_MOVE: f64 = 32.0;
 /// The rates left on the longest separators, for each state of a square on the shorter side.
 const WORKING_BYTES: f64 = 200.0;
-/// Each doubling of the shorter side adds 31/2 factor entries a state (George 1973).
-const FACTOR_BYTES_PER_DOUBLING: f64 = 8.0 * 31.0 / 2.0;
+/// Each doubling of the shorter side adds 31/4 factor entries a state: half of what cuts along rows and
+/// columns take (George 1973).
+const FACTOR_BYTES_PER_DOUBLING: f64 = 8.0 * 31.0 / 4.0;
 
 /// How far a grid is taken. Each needs the memory of the one before, and more.
 #[derive(Clone, Copy, Debug)]
@@ -41,13 +42,13 @@ pub(crate) fn check_room(
 }
 
 /// About how long the corner times of a flip-flop take, in simulated jumps: finding its stable
-/// points, then its rates, then the `19 s³` multiply-adds of the elimination.
+/// points, then its rates, then the `11 s³` multiply-adds of the elimination.
 fn corner_times_work(size: Size) -> f64 {
     const STABLE_POINTS: f64 = 2e4;
     const PER_STATE: f64 = 50.0;
     const MULTIPLY_ADDS_PER_JUMP: f64 = 200.0;
     let (states, side) = (size.states() as f64, size.rows.min(size.columns) as f64);
-    STABLE_POINTS + states * (PER_STATE + 19.0 * side / MULTIPLY_ADDS_PER_JUMP)
+    STABLE_POINTS + states * (PER_STATE + 11.0 * side / MULTIPLY_ADDS_PER_JUMP)
 }
 
 /// The same for [`FlipFlop::estimate_retention`].
@@ -71,7 +72,7 @@ pub(crate) fn least_bytes(size: Size, task: Task) -> u64 {
     let side = rows.min(columns);
     let rates = BYTES_PER_MOVE * 2.0 * (2.0 * rows * columns - rows - columns);
     let working = WORKING_BYTES * (side - 4.0).max(0.0).powi(2);
-    let factors = FACTOR_BYTES_PER_DOUBLING * rows * columns * (side.log2() - 1.0).max(0.0);
+    let factors = FACTOR_BYTES_PER_DOUBLING * rows * columns * side.log2();
     (match task {
         Task::Build => rates,
         Task::CornerTimes => rates + working,

@@ -124,7 +124,7 @@ impl FlipFlop {
     }
 
     /// The delay of one inverter in a chain of the cell's two, each of which drives its own node: the
-    /// mean of a rising and a falling edge. It is infinite if the cell is not bistable, since such a
+    /// mean of a rise and a fall, for the slower edge of the input. It is infinite if the cell is not bistable, since such a
     /// chain restores no level.
     ///
     /// # Errors
@@ -143,7 +143,11 @@ impl FlipFlop {
     pub fn inverter_delay_seconds(&self) -> Result<f64, Error> {
         self.swings()?;
         let [first, .., last] = self.stable_volts()?[..] else { return Ok(f64::INFINITY) };
-        // The chain starts as the cell rests, and its input steps to the other value.
+        Ok(self.edge_delay(first, last)?.max(self.edge_delay(last, first)?))
+    }
+
+    /// The same for a chain that starts as the cell rests at `first`, and whose input steps to `last`.
+    fn edge_delay(&self, first: (f64, f64), last: (f64, f64)) -> Result<f64, Error> {
         let at_rest = |(a, b)| std::array::from_fn::<f64, STAGES, _>(|stage| [a, b][stage % 2]);
         let (before, after) = (at_rest(first), at_rest(last));
         let slopes = |_, volts: [f64; STAGES]| {
@@ -162,7 +166,7 @@ impl FlipFlop {
         let mut crossings = [0.0; 2];
         for (crossing, stage) in crossings.iter_mut().zip([STAGES - 3, STAGES - 1]) {
             let middle = before[stage].midpoint(after[stage]);
-            while chain.volts[stage] < middle {
+            while (chain.volts[stage] < middle) == (before[stage] < middle) {
                 let (seconds, volts) = (chain.seconds, chain.volts[stage]);
                 chain.advance(f64::INFINITY)?;
                 *crossing = seconds

@@ -50,3 +50,18 @@ fn fit([first, second, third]: [(f64, f64); 3], s: f64) -> f64 {
     let (a, b) = ((y1 * l2 - y2 * l1) / determinant, (s1 * y2 - s2 * y1) / determinant);
     third.1 + a * (s - third.0) + b * (s / third.0).ln()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{FlipFlop, Node};
+
+    #[test]
+    fn the_stated_error_holds_for_exact_times() {
+        let time = |s| FlipFlop::new(0.3, Node::electrons(s)).retention().unwrap().mean_seconds();
+        let sizes = [4, 16, 64, 256];
+        let (found, error) =
+            extrapolate(&sizes.map(|s| [s, s]), &sizes.map(time), 0.0, [500, 500]).unwrap();
+        assert!(found.relative_error(time(500)) < error && error < 0.5, "{found:e}, {error}");
+    }
+}

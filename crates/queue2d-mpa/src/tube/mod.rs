@@ -144,7 +144,8 @@ impl FlipFlop {
         }
 
         let (passage, mut width) = (Passage::new(self, largest, stability, stored)?, FIRST_WIDTH);
-        let (mut time, mut error) = (passage.mean_seconds(&passage.tube(guide.as_ref(), width))?, 0.0);
+        let (mut time, mut error) =
+            (passage.mean_seconds(&passage.tube(guide.as_ref(), width))?, 0.0);
         for _ in 0..MOST_WIDENINGS {
             width *= WIDENING;
             let wider = passage.mean_seconds(&passage.tube(guide.as_ref(), width))?;

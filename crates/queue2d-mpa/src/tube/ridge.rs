@@ -74,7 +74,9 @@ impl Ridge {
 
             // Where the edge of the grid cuts the density short, its width is not known.
             let all = frame.size.diagonal(k);
-            let reach = |states: usize, is_at_edge: bool| if is_at_edge { f64::INFINITY } else { states as f64 };
+            let reach = |states: usize, is_at_edge: bool| {
+                if is_at_edge { f64::INFINITY } else { states as f64 }
+            };
             sections.push(Section {
                 centre: (rows.start + peak) as f64,
                 below: reach(peak - first, rows.start + first == all.start),

@@ -2,10 +2,12 @@
 
 mod approximations;
 mod cell;
+mod circuit;
 mod design;
 mod grid;
 mod iv_layouts;
 mod iv_table;
+mod large;
 mod reference;
 mod retention;
 mod sampling;
