@@ -81,9 +81,20 @@ fn growth(criterion: &mut Criterion) {
     group.finish();
 }
 
+/// The retention by a tube, of a matched cell, which needs one, and of one that needs two.
+fn tubes(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("tube");
+    group.sampling_mode(SamplingMode::Flat);
+    for (name, mismatch) in [("matched", 0.0), ("mismatched", 0.03)] {
+        let cell = cell(10_000).with_mismatch_volts(mismatch);
+        group.bench_function(name, |b| b.iter(|| cell.estimate_retention().unwrap()));
+    }
+    group.finish();
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(500));
-    targets = peers, growth
+    targets = peers, growth, tubes
 }
 criterion_main!(benches);
