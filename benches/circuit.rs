@@ -1,4 +1,5 @@
-//! The simulator on the netlists that `NANOREL_NETLISTS` lists, and on large ones. `circuit_abc.py` runs it.
+//! The simulator on the netlists that `NANOREL_NETLISTS` lists, and on large ones. `circuit_abc.py`
+//! runs it.
 
 #![allow(missing_docs, reason = "a benchmark has no API")]
 

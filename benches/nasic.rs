@@ -1,4 +1,5 @@
-//! The tile simulator beside the plain one of its tests, on one thread: yield and top frequency of WISP-0.
+//! The tile simulator beside the plain one of its tests, on one thread: yield and top frequency of
+//! WISP-0.
 
 #![allow(missing_docs, reason = "a benchmark has no API")]
 

@@ -14,7 +14,8 @@ use nanorel_examples::{
 #[command(name = "network", allow_negative_numbers = true)]
 #[command(group = ArgGroup::new("terminals").args(["source", "all_terminals"]))]
 struct Flags {
-    /// An edge list, or a GML, GraphML, node-link JSON, DIMACS or SNDlib file [default: a 10 x 10 grid, corner to corner]
+    /// An edge list, or a GML, GraphML, node-link JSON, DIMACS or SNDlib file [default: a 10 x 10
+    /// grid, corner to corner]
     #[arg(requires = "terminals")]
     file: Option<PathBuf>,
     /// The node that must reach the targets

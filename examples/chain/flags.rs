@@ -33,7 +33,9 @@ With --plots DIR, the N-th query is drawn against time in DIR/queryN.svg, if it 
 #[derive(Debug, Parser)]
 #[command(name = "chain", after_help = QUERIES, allow_negative_numbers = true)]
 pub struct Flags {
-    /// A model in the PRISM language, a matrix or a list of transitions as CSV, a PRISM or Storm .tra file, a .pexp, DRN or Matrix Market file; labels and rewards are found beside it [default: a built-in disk array]
+    /// A model in the PRISM language, a matrix or a list of transitions as CSV, a PRISM or Storm
+    /// .tra file, a .pexp, DRN or Matrix Market file; labels and rewards are found beside it
+    /// [default: a built-in disk array]
     pub file: Option<PathBuf>,
     /// Queries, one after another
     pub query: Vec<String>,

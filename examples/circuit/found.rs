@@ -41,7 +41,8 @@ impl Found {
         }
     }
 
-    /// Prints it. A campaign also writes its `table` and draws its `plots`, if there are paths for them.
+    /// Prints it. A campaign also writes its `table` and draws its `plots`, if there are paths for
+    /// them.
     pub fn report(&self, table: Option<&Path>, plots: Option<&Path>, results: &Results) -> Outcome {
         results.text("inputs", self.inputs)?;
         results.text("outputs", self.outputs)?;

@@ -93,7 +93,8 @@ impl HardeningFlags {
         if self.nand_voters { Voter::Nand } else { Voter::Gate }
     }
 
-    /// Trying each gate of a large design is too much work, but a campaign on its flip-flops is not.
+    /// Trying each gate of a large design is too much work, but a campaign on its flip-flops is
+    /// not.
     fn within_gates(
         &self,
         budget: usize,

@@ -6,7 +6,8 @@ use nanorel_design::{Check, Choice, Study, Warning};
 use nanorel_examples::plot::{Curves, panels};
 use nanorel_examples::{Outcome, Results};
 
-/// The step of the curves of failure rate, and the decades that they show on each side of the target.
+/// The step of the curves of failure rate, and the decades that they show on each side of the
+/// target.
 const STEP_VOLTS: f64 = 0.002;
 const DECADES: f64 = 12.0;
 /// The curves of energy go on so far above the highest supply of any protection, in so many steps.

@@ -56,13 +56,15 @@ pub struct Device {
 #[derive(Args)]
 #[command(next_help_heading = "Further questions")]
 pub struct Questions {
-    /// Critical charge of a current pulse: RISE,FALL of a double exponential or the WIDTH of a rectangle, in seconds
+    /// Critical charge of a current pulse: RISE,FALL of a double exponential or the WIDTH of a
+    /// rectangle, in seconds
     #[arg(long, value_name = "SECONDS", value_parser = pulse)]
     pub pulse: Option<Pulse>,
     /// Mean time within a band of this many states across the diagonal
     #[arg(long, value_name = "W")]
     pub band: Option<usize>,
-    /// Probability of losing the weaker value within this many seconds (an exponential law with --mean-only)
+    /// Probability of losing the weaker value within this many seconds (an exponential law with
+    /// --mean-only)
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     pub mission: Option<f64>,
     /// Mean time and FIT of a memory of this many cells, holding random data

@@ -162,6 +162,7 @@ fn write_mean(name: &str, lives: &Tally, results: &Results) -> Outcome {
         return results.estimate(name, lives.estimate(), "");
     };
     results.warn(format_args!("{name}: {warning}; a 95% bound stands in its place"));
-    // By Markov's inequality, a mean of lives is over 20 times the true one once in 20 runs at most.
+    // By Markov's inequality, a mean of lives is over 20 times the true one once in 20 runs at
+    // most.
     results.bounds(name, &(lives.estimate().value * (1.0 - LEVEL)..=Wide::INFINITY), "")
 }

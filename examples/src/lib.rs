@@ -2,6 +2,8 @@
 
 mod cli;
 mod common;
+#[cfg(doctest)]
+mod guides;
 mod netlists;
 mod networks;
 pub mod papers;
@@ -20,8 +22,4 @@ pub use progress::ProgressBar;
 pub use results::{Results, write_file};
 pub use transistors::TransistorFlags;
 pub use values::{list, positive, probability, real};
-
-#[cfg(doctest)]
-#[doc = include_str!("../../README.md")]
-struct Readme;
 pub use shards::ShardFlags;

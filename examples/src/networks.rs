@@ -1,4 +1,5 @@
-//! What `network` and `nanocell` share: the flags that read a file, and the lines that report on it.
+//! What `network` and `nanocell` share: the flags that read a file, and the lines that report on
+//! it.
 
 use std::fmt::Display;
 use std::path::Path;
@@ -11,7 +12,8 @@ use crate::{Outcome, Results};
 /// How to read a network file.
 #[derive(Args, Debug)]
 pub struct NetworkFlags {
-    /// Edges conduct only from their first node to their second [default: as the file says, else both ways]
+    /// Edges conduct only from their first node to their second [default: as the file says, else
+    /// both ways]
     #[arg(long, conflicts_with = "undirected")]
     directed: bool,
     /// Edges conduct both ways

@@ -32,7 +32,8 @@ pub struct TransistorFlags {
     #[arg(long, value_name = "N1,P1,N2,P2", default_value = "0,0,0,0")]
     #[arg(value_parser = list::<f64, 4>, allow_hyphen_values = true)]
     vt_shift: [f64; 4],
-    /// I-V table of the n-channel transistors: Vgs, Vds, Id as CSV, a matrix, or text from ngspice or LTspice
+    /// I-V table of the n-channel transistors: Vgs, Vds, Id as CSV, a matrix, or text from ngspice
+    /// or LTspice
     #[arg(long, value_name = "FILE", requires = "iv_p", conflicts_with_all = ["slope", "dibl", "i0", "vt"])]
     iv_n: Option<PathBuf>,
     /// I-V table of the p-channel transistors

@@ -17,11 +17,11 @@ type Step = (Wide, Wide);
 
 /// A birth-death chain on `0..states`, which starts in 0.
 ///
-/// Its stationary law and passage times take linear time, and keep their relative accuracy in any
-/// tail. [`chain`](Self::chain) answers every other question.
+/// Its stationary distribution and passage times take linear time, and keep their relative accuracy
+/// in any tail. [`chain`](Self::chain) answers every other question.
 ///
 /// # Example
-/// An M/M/∞ queue, cut off where less than `1e-100` of its law remains:
+/// An M/M/∞ queue, cut off where less than `1e-100` of its distribution remains:
 /// ```
 /// use birth_death::BirthDeath;
 ///
@@ -41,7 +41,8 @@ impl BirthDeath {
     /// From the rates of `k → k + 1` and of `k + 1 → k`, for `k` from 0.
     ///
     /// In a textbook's terms, step `k` is `(λₖ, μₖ₊₁)`. For `(λₖ, μₖ)`, use
-    /// [`truncated_by_state`](Self::truncated_by_state); here it gives a [`warning`](Self::warning).
+    /// [`truncated_by_state`](Self::truncated_by_state); here it gives a
+    /// [`warning`](Self::warning).
     ///
     /// # Errors
     /// [`Error::Core`] for a rate that is negative or not finite, for over 50 million states, or
@@ -78,7 +79,7 @@ impl BirthDeath {
         })
     }
 
-    /// An endless chain, cut off where its stationary law has at most `tail` left.
+    /// An endless chain, cut off where its stationary distribution has at most `tail` left.
     ///
     /// `step(k)` is as in [`new`](Self::new): the rates of `k → k + 1` and of `k + 1 → k`. It may
     /// be asked twice for one `k`. The bound is geometric, so it holds if the ratio of those two
@@ -87,7 +88,7 @@ impl BirthDeath {
     /// # Errors
     /// [`Error::Core`] for a rate or the tail, or if only the first death rate is 0, as it is in
     /// the indexing of [`truncated_by_state`](Self::truncated_by_state); [`Error::Unfinished`] if
-    /// the law does not fall.
+    /// the distribution does not fall.
     pub fn truncated<R: Into<Wide>>(
         mut step: impl FnMut(usize) -> (R, R),
         tail: impl Into<Wide>,
@@ -111,7 +112,8 @@ impl BirthDeath {
     /// the rates of leaving state `k` upwards and downwards. `μ₀` is not used.
     ///
     /// # Errors
-    /// [`Error::Core`] for a rate or the tail; [`Error::Unfinished`] if the law does not fall.
+    /// [`Error::Core`] for a rate or the tail; [`Error::Unfinished`] if the distribution does not
+    /// fall.
     pub fn truncated_by_state<R: Into<Wide>>(
         mut rates: impl FnMut(usize) -> (R, R),
         tail: impl Into<Wide>,
@@ -124,7 +126,8 @@ impl BirthDeath {
         Ok(Self { looks_indexed_by_state: false, ..Self::cut_off(step, tail.into())? })
     }
 
-    /// Follows the stationary weights, by detailed balance, until a geometric series bounds the rest.
+    /// Follows the stationary weights, by detailed balance, until a geometric series bounds the
+    /// rest.
     fn cut_off(
         mut step: impl FnMut(usize) -> Result<Step, Error>,
         tail: Wide,

@@ -62,9 +62,23 @@ impl System {
     ///
     /// For a larger system whose failure is rare, see [`lifetime_bounds`](Self::lifetime_bounds).
     ///
+    /// # Complexity
+    /// A chain of up to `2ⁿ` states for `n` switches that matter, so `n` is at most 22.
+    ///
     /// # Errors
     /// [`Error::TooManySwitches`] if more than 22 matter; [`Error::Core`] for the memory budget;
     /// those of [every question](System).
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Molecule, Network};
+    ///
+    /// let pair = Network::undirected([("s", "t"), ("s", "t")]).between("s", "t")?;
+    /// // (3λ + μ) / 2λ²
+    /// assert_eq!(format!("{:.3e}", pair.lifetime(Molecule::new(1e-6, 1.0)?)?.mean()?.value), "5.000e11");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "MTTF", alias = "MTTFF")]
     pub fn lifetime(&self, molecules: impl PerSwitch<Molecule>) -> Result<Lifetime, Error> {
         self.lifetime_of(&self.each(molecules)?)
     }
@@ -79,7 +93,8 @@ impl System {
         for (bit, &switch) in relevant.iter().enumerate() {
             masks[switch] = 1u32 << bit;
         }
-        // A state is the set of switches that are down, or `None` for all in which the system fails.
+        // A state is the set of switches that are down, or `None` for all in which the system
+        // fails.
         let mut known_to_work = vec![None; 1 << relevant.len()];
         let mut state_of = |down: u32| {
             let works = known_to_work[down as usize]

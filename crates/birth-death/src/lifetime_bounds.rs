@@ -7,19 +7,16 @@
 //! whose mean rate is `ν/A`, the failure frequency over the availability. By Jensen's inequality
 //! `P(T > t) ≥ exp(-νt/A)`, and so `E T ≥ A/ν`.
 //!
-//! **From above.** Take the chain for an electrical network, with conductance `π(x) q(x, y)` between
-//! two states. Then `E T` is at most the resistance between all up and the failed states, which by
-//! Thomson's principle is at most the energy of any unit flow. Ours has a *route* for each leading
-//! minimal cut and each switch of it that may fail last. With `c` the conductance of a route's last
-//! step and `r` the resistance of its others, let it carry `c/Σc`. No other route uses that last
-//! step, and on the others the square is convex, so `E T ≤ m = (1 + Σ c r) / Σ c`. Switches that are
-//! in no route are taken never to fail, which can only lengthen `T`.
+//! **From above.** Take the chain for an electrical network, with conductance `π(x) q(x, y)`
+//! between two states. Then `E T` is at most the resistance between all up and the failed states,
+//! which by Thomson's principle is at most the energy of any unit flow. Ours has a *route* for each
+//! leading minimal cut and each switch of it that may fail last. With `c` the conductance of a
+//! route's last step and `r` the resistance of its others, let it carry `c/Σc`. No other route uses
+//! that last step, and on the others the square is convex, so `E T ≤ m = (1 + Σ c r) / Σ c`.
+//! Switches that are in no route are taken never to fail, which can only lengthen `T`.
 //!
 //! No mean lifetime is above `m`, so the killed chain's slowest mode decays at a rate of `1/m` or
 //! more, and from `π` it survives with probability at most `exp(-t/m)`.
-//!
-//! # References
-//! - D. Aldous and J. A. Fill, *Reversible Markov Chains and Random Walks on Graphs*, 2002.
 
 use std::collections::BTreeSet;
 
@@ -79,9 +76,23 @@ impl System {
     /// The lower bounds rest on the failure frequency. That is exact if it takes under a hundredth
     /// of the work budget. Otherwise `sampling` [estimates](LifetimeBounds::sampled_frequency) it.
     ///
+    /// # Complexity
+    /// One exact or sampled failure frequency, and a listing of the leading cuts.
+    ///
     /// # Errors
     /// [`Error::Core`] if a switch that matters can fail and is never repaired;
     /// [`Error::RunTooLong`]; those of [every question](System).
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Molecule, Network, Sampling};
+    ///
+    /// let pair = Network::undirected([("s", "t"), ("s", "t")]).between("s", "t")?;
+    /// let mean = pair.lifetime_bounds(Molecule::new(1e-6, 1.0)?, &Sampling::new(1, 1000))?.mean();
+    /// assert_eq!(format!("{:.3e} {:.3e}", mean.lower, mean.upper), "5.000e11 5.000e11");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "MTTF")]
     #[doc(alias = "mttf", alias = "mttff")]
     pub fn lifetime_bounds(
         &self,
@@ -221,8 +232,8 @@ impl Routes {
         // By Cauchy and Schwarz, all up survives at most `1/√π(all up)` times as often as `π` does.
         let exponent = time / self.most_mean + 0.5 * self.all_up.ln_up();
         let directly = decayed(exponent.max(Wide::ZERO));
-        // A switch forgets its start at the rate `λ + μ`. Once all have, the state is drawn from `π`.
-        // This wait balances the chance that one has not against the time that is lost.
+        // A switch forgets its start at the rate `λ + μ`. Once all have, the state is drawn from
+        // `π`. This wait balances the chance that one has not against the time that is lost.
         let forgettings = (self.slowest * time * self.switches as f64).ln();
         let wait = forgettings / self.slowest;
         if self.switches == 0 || !(Wide::ZERO..time).contains(&wait) {

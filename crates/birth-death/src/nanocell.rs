@@ -35,6 +35,15 @@ impl Default for NanocellRecipe {
 }
 
 /// A network of molecules with an input and an output, laid out in the unit square.
+///
+/// # Example
+/// ```
+/// use birth_death::{Chance, Nanocell};
+///
+/// let cell = Nanocell::example().system();
+/// assert!(cell.reliability(Chance::down_with(1e-3)?)?.down().to_f64() < 1e-3);
+/// # Ok::<(), birth_death::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Nanocell {
     /// Its first two nodes are the input and the output.

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use crate::{Chance, Error, Molecule};
 
 const MOST_POINTS: usize = 200_000;
-/// The first `u`, where the time is below `1e-25` of the mean time to the first failure of a switch.
+/// The first `u`, where the time is below `1e-25` of the mean time to the first failure of a
+/// switch.
 const START: f64 = -4.0;
 const FIRST_STEP: f64 = 0.5;
 /// The grid ends where the reliability falls below this.

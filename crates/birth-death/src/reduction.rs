@@ -148,7 +148,8 @@ impl Reduced {
                 around[previous].leaving.remove(&node);
                 pending.push(previous);
             }
-            // If undirected, the two maps are equal, so their first and last are the two neighbours.
+            // If undirected, the two maps are equal, so their first and last are the two
+            // neighbours.
             if let Some((&from, &first)) = entering.first_key_value()
                 && let Some((&to, &second)) = leaving.last_key_value()
                 && from != to
@@ -239,7 +240,8 @@ impl Reduced {
 /// The nodes between the source and a terminal, less those that one node cuts off from them all.
 ///
 /// This is Hopcroft and Tarjan's depth-first search for articulation points, without recursion. A
-/// subtree that has no edge to above its parent, and no terminal, is on no simple path that matters.
+/// subtree that has no edge to above its parent, and no terminal, is on no simple path that
+/// matters.
 fn useful_nodes(graph: &Graph, is_terminal: &[bool]) -> Vec<bool> {
     let size = is_terminal.len();
     let from_source = graph.search(|_| true);
@@ -258,7 +260,8 @@ fn useful_nodes(graph: &Graph, is_terminal: &[bool]) -> Vec<bool> {
     let mut clock = 1;
     (found_at[root], lowpoint[root]) = (clock, clock);
     let mut subtree_has_terminal = is_terminal.to_vec();
-    // The nodes found and not dropped, in preorder, so that the subtree just finished is at the end.
+    // The nodes found and not dropped, in preorder, so that the subtree just finished is at the
+    // end.
     let mut kept = vec![root];
     // The nodes from the root down, each with its place in `kept`.
     let mut path = vec![(root, 0)];

@@ -13,8 +13,8 @@ pub enum Repair {
     Independent,
     /// Each fails on its own, and at most this many are under repair at once.
     Crews(usize),
-    /// One process fails them and one repairs them, whatever their number. The law is then in
-    /// proportion to `(λ/μ)ʲ`, as in eqs. 19 and 20 of Kumawat et al.
+    /// One process fails them and one repairs them, whatever their number. The distribution is then
+    /// in proportion to `(λ/μ)ʲ`, as in eqs. 19 and 20 of Kumawat et al.
     Shared,
 }
 

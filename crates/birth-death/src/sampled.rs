@@ -53,8 +53,24 @@ impl System {
     /// [`sample_unreliability`](Self::sample_unreliability). A short trial of both decides, which
     /// does not depend on `sampling`. The tally knows its experiment and its samples.
     ///
+    /// # Complexity
+    /// A trial of about a second, then some maximum flows for each sample. It does not depend on
+    /// the width.
+    ///
     /// # Errors
     /// As for `sample_unreliability`.
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Chance, Network, Sampling};
+    ///
+    /// let links = [("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")];
+    /// let bridge = Network::undirected(links).between("s", "t")?;
+    /// let sampled = bridge.estimate_reliability(Chance::down_with(1e-9)?, &Sampling::new(1, 1000))?;
+    /// assert_eq!(format!("{:.1e}", sampled.unreliability().value), "2.0e-18");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "Monte Carlo", alias = "rare event")]
     pub fn estimate_reliability(
         &self,
         chances: impl PerSwitch<Chance>,
@@ -129,7 +145,8 @@ impl Sampled {
         self.bounds
     }
 
-    /// Says if few samples carry the estimate, or if it contradicts a bound. Report the bounds then.
+    /// Says if few samples carry the estimate, or if it contradicts a bound. Report the bounds
+    /// then.
     pub fn warning(&self) -> Option<Warning> {
         let (least, most) = (self.bounds.upper.down(), self.bounds.lower.down());
         let Estimate { value: estimate, samples, .. } = self.unreliability();

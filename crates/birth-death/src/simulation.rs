@@ -13,7 +13,8 @@ use crate::{Ageing, Error, PerSwitch, System};
 /// An event, and a link of a search, take about as long as this many multiply-adds.
 const EVENT_COST: u64 = 10_000;
 const LINK_COST: u64 = 200;
-/// So many lives foretell the work of a run that has at least `LONG_RUN`. A shorter one always fits.
+/// So many lives foretell the work of a run that has at least `LONG_RUN`. A shorter one always
+/// fits.
 const PILOT_LIVES: u64 = 16;
 const LONG_RUN: u64 = 500;
 /// What a life holds for each switch and each node.
@@ -76,6 +77,10 @@ impl System {
     ///
     /// It suits any size, and switches that age. It does not suit a failure that takes millions of
     /// repairs to come about. A time beyond the horizon is given as infinity.
+    ///
+    /// # Complexity
+    /// The samples times the failures and repairs in one life, each with a search of the network at
+    /// most.
     ///
     /// # Errors
     /// [`Error::Unfinished`] if one life passes the work budget, and [`Error::RunTooLong`] if all

@@ -17,6 +17,14 @@ pub(crate) fn exponential(stream: &mut Stream) -> f64 {
 }
 
 /// A switch that starts up, then fails and is repaired at constant rates.
+///
+/// # Example
+/// ```
+/// let line = birth_death::Molecule::new(1e-6, 0.1)?;
+/// assert_eq!(format!("{:.3e}", line.long_run().down()), "1.000e-5");
+/// # Ok::<(), birth_death::Error>(())
+/// ```
+#[doc(alias = "component", alias = "repairable")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Molecule {
     pub(crate) failure: Wide,
@@ -67,6 +75,14 @@ impl Molecule {
 }
 
 /// A switch with a Weibull life. A repair, at a constant rate, makes it as good as new.
+///
+/// # Example
+/// ```
+/// // It wears out after about 5 units of time, and is not repaired.
+/// let wearing = birth_death::Ageing::weibull(3.0, 5.0, 0.0)?;
+/// # Ok::<(), birth_death::Error>(())
+/// ```
+#[doc(alias = "Weibull", alias = "aging")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ageing {
     pub(crate) shape: f64,
@@ -93,7 +109,8 @@ impl Ageing {
     }
 }
 
-/// A shape of 1, which does not age. A simulation refuses it if a rate is beyond the range of `f64`.
+/// A shape of 1, which does not age. A simulation refuses it if a rate is beyond the range of
+/// `f64`.
 impl From<Molecule> for Ageing {
     fn from(molecule: Molecule) -> Self {
         let is_lost = |rate: &Wide| !rate.is_zero() && !rate.to_f64().is_normal();

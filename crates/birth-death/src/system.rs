@@ -30,6 +30,16 @@ pub enum ExactMethod {
 ///
 /// Every question takes a [`PerSwitch`], and fails with [`Error::SizeMismatch`] if that does not
 /// fit, or with [`Error::Core`] if the monitor cancels it.
+///
+/// # Example
+/// ```
+/// use birth_death::{Chance, Network};
+///
+/// let pair = Network::undirected([("s", "t"), ("s", "t")]).between("s", "t")?;
+/// let chances = [Chance::down_with(1e-3)?, Chance::down_with(1e-5)?];
+/// assert_eq!(format!("{:.3e}", pair.reliability(&chances[..])?.down()), "1.000e-8");
+/// # Ok::<(), birth_death::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct System {
     pub(crate) graph: Arc<Graph>,
@@ -48,6 +58,16 @@ impl Network {
     ///
     /// # Errors
     /// As for [`connecting`](Self::connecting).
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Chance, Network};
+    ///
+    /// let pair = Network::undirected([("s", "t"), ("s", "t")]).between("s", "t")?;
+    /// assert_eq!(format!("{:.3e}", pair.reliability(Chance::down_with(0.1)?)?.down()), "1.000e-2");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "two-terminal", alias = "s-t reliability")]
     pub fn between(&self, source: impl Display, target: impl Display) -> Result<System, Error> {
         self.connecting([source.to_string(), target.to_string()])
     }
@@ -60,6 +80,17 @@ impl Network {
     ///
     /// # Errors
     /// [`Error::UnknownNode`]; [`Error::Core`] if there is no terminal, or too little memory.
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Chance, Network};
+    ///
+    /// let ring = Network::undirected((0..5).map(|k| (k, (k + 1) % 5)));
+    /// // The terminals part the ring into arcs of 1, 1 and 3 links, of which two must be cut.
+    /// assert_eq!(format!("{:.3e}", ring.connecting([0, 1, 2])?.reliability(Chance::down_with(1e-9)?)?.down()), "7.000e-18");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "k-terminal")]
     pub fn connecting(
         &self,
         terminals: impl IntoIterator<Item = impl Display>,
@@ -72,6 +103,17 @@ impl Network {
     ///
     /// # Errors
     /// [`Error::Core`] if there is no node, or too little memory.
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Chance, Network};
+    ///
+    /// let ring = Network::undirected((0..5).map(|k| (k, (k + 1) % 5)));
+    /// // Any two of the five links cut it.
+    /// assert_eq!(format!("{:.3e}", ring.connecting_all()?.reliability(Chance::down_with(1e-9)?)?.down()), "1.000e-17");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "all-terminal")]
     #[doc(alias = "all_terminal")]
     pub fn connecting_all(&self) -> Result<System, Error> {
         if self.nodes.is_empty() {

@@ -151,8 +151,20 @@ impl System {
 impl Diagram {
     /// The exact long-run share of a [`walk`](System::walk)'s steps on which the system works.
     ///
+    /// # Complexity
+    /// One pass over the diagram for each switch.
+    ///
     /// # Errors
     /// As for [`level_shares`](Self::level_shares).
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Nanocell, WalkRule};
+    ///
+    /// let diagram = Nanocell::example().system().compile()?;
+    /// assert_eq!(format!("{:.3e}", diagram.success_ratio(WalkRule::constant(0.45)?)?.up()), "7.548e-1");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
     pub fn success_ratio(&self, rule: WalkRule) -> Result<Chance, Error> {
         // The level is a birth-death chain, and the sub-states of a level are equally likely.
         let ((failure, repair), shares) = (rule.odds(), self.level_shares()?);

@@ -49,7 +49,8 @@ pub enum Rule {
 
 /// A netlist under faults. It fails if an output differs, in any cycle, from that without faults.
 ///
-/// By default it runs for one cycle on one random pattern. The clock and the supplies are not random.
+/// By default it runs for one cycle on one random pattern. The clock and the supplies are not
+/// random.
 ///
 /// # Example
 /// ```

@@ -54,6 +54,7 @@ pub enum Place {
 ///     .with_permanent(Place::Wires, Fault::StuckAtZero, 1e-7)?;
 /// # Ok::<(), interwoven_sim::Error>(())
 /// ```
+#[doc(alias = "SEU", alias = "SET", alias = "soft error")]
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Faults {
     pub(crate) classes: Vec<Class>,

@@ -182,7 +182,7 @@ pub enum Error {
         state: usize,
     },
 
-    /// The chain has several closed classes, each with a stationary law of its own.
+    /// The chain has several closed classes, each with a stationary distribution of its own.
     #[error(
         "the stationary law is not unique: states {first} and {second} lie in different closed classes"
     )]

@@ -68,9 +68,10 @@ impl Progress {
 
 /// A callback that follows a long computation and can cancel it.
 ///
-/// Each stage reports when it starts, when it ends and a few hundred times at most in between;
-/// work that cannot tell how far it has come may repeat a report. A stage's reports come one at a time and in order, from any thread of the pool. Once the callback
-/// returns [`ControlFlow::Break`], the computation soon ends with [`Error::Cancelled`].
+/// Each stage reports when it starts, when it ends and a few hundred times at most in between; work
+/// that cannot tell how far it has come may repeat a report. A stage's reports come one at a time
+/// and in order, from any thread of the pool. Once the callback returns [`ControlFlow::Break`], the
+/// computation soon ends with [`Error::Cancelled`].
 ///
 /// # Example
 /// ```

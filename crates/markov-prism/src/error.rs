@@ -90,7 +90,8 @@ pub enum FaultKind {
     Name,
     /// A constant that is needed has no value.
     UndefinedConstant,
-    /// A variable leaves its range, or an argument is not in the domain of its function or operator.
+    /// A variable leaves its range, or an argument is not in the domain of its function or
+    /// operator.
     Range,
     /// A probability or a rate is negative, or probabilities do not sum to 1.
     Distribution,

@@ -25,7 +25,8 @@ mod sealed {
         AnyChain, Checked, Constants, Error, Instance, Model, Options, Property, Scalar, Value,
     };
 
-    /// These are not generic, so they are compiled here once, and not in each crate that calls them.
+    /// These are not generic, so they are compiled here once, and not in each crate that calls
+    /// them.
     pub trait Engine: Scalar {
         fn build(
             model: &Model,
@@ -126,6 +127,9 @@ impl Model {
     /// The probabilities of each command must sum to 1 within
     /// [`row_tolerance`](Options::row_tolerance). Finding a transition counts as 100 operations.
     ///
+    /// # Complexity
+    /// As for [`build`](Self::build).
+    ///
     /// # Errors
     /// Those of [`build`](Self::build); [`Error::Core`] for a bad option or a cancellation;
     /// [`FaultKind::NotRational`] if an exact scalar meets a root or a logarithm.
@@ -179,15 +183,32 @@ impl<T: ModelScalar> Instance<T> {
     /// assert_eq!(bit.check(&"P>(1 - 1e-398) [G<=1000 !lost]".parse()?)?.value, Value::Bool(false));
     /// # Ok::<(), markov_prism::Error>(())
     /// ```
+    #[doc(alias = "model checking", alias = "PCTL", alias = "CSL")]
     pub fn check(&self, property: &Property) -> Result<Checked<Value<T>>, Error> {
         self.check_with(property, &Constants::new())
     }
 
     /// The same with further or other values for the property's constants, as in a sweep over time.
     ///
+    /// # Complexity
+    /// As for [`check`](Self::check).
+    ///
     /// # Errors
     /// Those of [`check`](Self::check); [`FaultKind::Name`] for a new value of a constant that the
     /// model was built with.
+    ///
+    /// # Example
+    /// ```
+    /// use markov_prism::{Constants, Model};
+    ///
+    /// let model = Model::parse("coin", "dtmc module coin heads : bool;
+    ///     [] !heads -> 0.5 : (heads'=true) + 0.5 : true; endmodule")?;
+    /// let coin = model.build(&Constants::new())?;
+    /// let properties = markov_prism::Properties::parse("coin.props", "const int k; P=? [F<=k heads]")?;
+    /// let within = properties.iter().next().unwrap();
+    /// assert_eq!(format!("{:.3e}", coin.check_with(&within, &Constants::new().with("k", 3))?.value), "8.750e-1");
+    /// # Ok::<(), markov_prism::Error>(())
+    /// ```
     pub fn check_with(
         &self,
         property: &Property,
@@ -199,6 +220,9 @@ impl<T: ModelScalar> Instance<T> {
     }
 
     /// The value of a property in every state, by the state's number.
+    ///
+    /// # Complexity
+    /// As for [`check`](Self::check).
     ///
     /// # Errors
     /// Those of [`check`](Self::check).
@@ -228,8 +252,23 @@ impl<T: ModelScalar> Instance<T> {
     /// mean reward of its actions, which changes no mean. A reward structure without a name is
     /// called by its number, from `"1"`.
     ///
+    /// # Complexity
+    /// Each label and reward is evaluated in every state.
+    ///
     /// # Errors
     /// [`Error::Fault`] if a label or a reward has no value in some state.
+    ///
+    /// # Example
+    /// ```
+    /// use markov_prism::{Constants, Model};
+    ///
+    /// let model = Model::parse("coin", "dtmc module coin heads : bool;
+    ///     [] !heads -> 0.5 : (heads'=true) + 0.5 : true; endmodule")?;
+    /// let coin = model.build(&Constants::new())?;
+    /// let markov_prism::markov_core::files::AnyChain::Dtmc(chain) = coin.to_chain()? else { unreachable!() };
+    /// assert_eq!(chain.states(), 2);
+    /// # Ok::<(), markov_prism::Error>(())
+    /// ```
     pub fn to_chain(&self) -> Result<AnyChain<T>, Error> {
         T::to_chain(self)
     }
@@ -275,6 +314,17 @@ impl<T: ModelScalar> Instance<T> {
     }
 
     /// The state of this number, if there is one.
+    ///
+    /// # Example
+    /// ```
+    /// use markov_prism::{Constants, Model};
+    ///
+    /// let model = Model::parse("coin", "dtmc module coin heads : bool;
+    ///     [] !heads -> 0.5 : (heads'=true) + 0.5 : true; endmodule")?;
+    /// let coin = model.build(&Constants::new())?;
+    /// assert!(coin.state(1).is_some() && coin.state(2).is_none());
+    /// # Ok::<(), markov_prism::Error>(())
+    /// ```
     pub fn state(&self, number: usize) -> Option<State<'_>> {
         let Space { program, states } = &self.space;
         (number < states.len())

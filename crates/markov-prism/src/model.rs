@@ -19,8 +19,20 @@ pub struct Model(pub(crate) Arc<ModelFile>);
 impl Model {
     /// Reads a model file, which may be gzipped.
     ///
+    /// # Complexity
+    /// Linear in the length of the file.
+    ///
     /// # Errors
     /// [`Error::Read`], and those of [`parse`](Self::parse).
+    ///
+    /// # Example
+    /// ```
+    /// let path = std::env::temp_dir().join(format!("coin-{}.pm", std::process::id()));
+    /// std::fs::write(&path, "dtmc const double p; module coin heads : bool; [] true -> p : true; endmodule")?;
+    /// assert!(markov_prism::Model::read(&path)?.open_constants().eq(["p"]));
+    /// std::fs::remove_file(path)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::from_text(&Text::read(path)?)
     }

@@ -34,6 +34,15 @@ impl Unit {
     ///
     /// # Errors
     /// As for `with_gate_error`.
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Chance, Input, Measure, Unit};
+    ///
+    /// let unit = Unit::nand(10, 0)?.with_gate_chance(Chance::down_with(1e-30)?)?.with_input(Input::count(10))?;
+    /// assert_eq!(format!("{:.3e}", unit.output()?.measure(Measure::WrongShare)), "1.000e-30");
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
     pub fn with_gate_chance(self, gate: Chance) -> Result<Self, Error> {
         Self { gate_error: Probability::down(GATE_ERROR, gate)?, ..self }.with_exclusive_faults()
     }

@@ -22,7 +22,7 @@ impl<T: Scalar> Channel<T> {
         Self([rises, [fall, stay]])
     }
 
-    /// The law of what comes out.
+    /// The distribution of what comes out.
     pub fn pass(&self, input: &Bit<T>) -> Bit<T> {
         let [from_0, from_1] = &self.0;
         [0, 1].map(|to| {

@@ -43,6 +43,9 @@ impl Unit {
     /// Every size up to this unit's is tried, with every number of stages that could be cheaper
     /// than the best so far. Of equally cheap units, the more reliable wins.
     ///
+    /// # Complexity
+    /// One [output](Self::output) for each size up to that of the answer, or somewhat beyond.
+    ///
     /// # Errors
     /// [`Error::TargetOutOfReach`], with the most reliable design; [`Error::InputSize`] unless
     /// the inputs are independent wires; [`Error::Core`] for the target; those of
@@ -113,8 +116,20 @@ impl Unit {
 
     /// The number of stages, up to this unit's, with the least [`Measure::Failure`].
     ///
+    /// # Complexity
+    /// One [output](Self::output).
+    ///
     /// # Errors
     /// Those of [every computation](Unit#errors-of-every-computation).
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Input, Level, Unit};
+    ///
+    /// let unit = Unit::nand(100, 5)?.with_gate_error(0.01)?.with_input(Input::independent(0.95)?)?;
+    /// assert!(unit.best_stages(Level::at_most(0.1)?)?.stages > 1);
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
     pub fn best_stages(&self, level: Level) -> Result<Design, Error> {
         let designs = self.by_stages(level)?;
         Ok(designs.iter().fold(designs[0], |best, other| best.or_better(*other)))
@@ -141,14 +156,28 @@ impl Unit {
         Ok(designs)
     }
 
-    /// The largest gate error, up to ½, at which this unit's [`Measure::Failure`] is at most `target`.
+    /// The largest gate error, up to ½, at which this unit's [`Measure::Failure`] is at most
+    /// `target`.
     ///
     /// Errors are tried from ½ downwards, in steps of 30% at first, and the first crossing is
     /// bisected to ten digits. The design returned meets the target.
     ///
+    /// # Complexity
+    /// Up to about 100 [outputs](Self::output).
+    ///
     /// # Errors
     /// [`Error::TargetOutOfReach`], with the best design tried; [`Error::Core`] for
     /// the target; those of [every computation](Unit#errors-of-every-computation).
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Input, Level, Unit};
+    ///
+    /// let unit = Unit::nand(200, 3)?.with_gate_error(0.01)?.with_input(Input::independent(0.95)?)?;
+    /// let design = unit.largest_gate_error(Level::at_most(0.1)?, 1e-6)?;
+    /// assert!(design.failure.to_f64() <= 1e-6 && design.gate_error.to_f64() > 1e-3);
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
     pub fn largest_gate_error(
         &self,
         level: Level,

@@ -57,6 +57,9 @@ impl<T: Scalar> Unit<T> {
     /// Its last states are labelled `"done"`. A NAND unit has about `N⁴/12` states in each layer,
     /// so this is a check on small units, not a way to solve large ones.
     ///
+    /// # Complexity
+    /// `O(N⁴)` states for each NAND layer.
+    ///
     /// # Errors
     /// [`Error::Core`] for the memory budget or a cancellation.
     ///
@@ -97,7 +100,7 @@ pub(crate) struct GateModel<'a, T> {
     unit: &'a Unit<T>,
     zero: T,
     noise: Channel<T>,
-    /// For each input whose wires are independent, their law after the noise.
+    /// For each input whose wires are independent, their distribution after the noise.
     independent: Vec<Option<Bit<T>>>,
 }
 

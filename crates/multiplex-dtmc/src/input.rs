@@ -6,7 +6,7 @@ use crate::error::{check_bundle, check_probability};
 use crate::probability::Probability;
 use crate::{BundleLaw, Error, MAX_BUNDLE, Measure};
 
-/// How far from 1 a given law may sum.
+/// How far from 1 a given distribution may sum.
 const SUM_TOLERANCE: f64 = 1e-9;
 
 /// What errors call the probability of an independent input.
@@ -15,7 +15,17 @@ pub(crate) const INPUT: &str = "the input probability";
 /// A bundle that enters a unit, independently of the others.
 ///
 /// Its value is 1 if at least half its wires are stimulated in the mean. One made from a
-/// [`BundleLaw`] has the value of that law, so that units can feed each other.
+/// [`BundleLaw`] has the value of that distribution, so that units can feed each other.
+///
+/// # Example
+/// ```
+/// use multiplex_dtmc::{Input, Measure, Unit};
+///
+/// // Nine of the ten wires of each input are stimulated, so 81% of the gates see two ones.
+/// let output = Unit::nand(10, 0)?.with_input(Input::count(9))?.output()?;
+/// assert_eq!(format!("{:.3e}", output.measure(Measure::WrongShare)), "1.900e-1");
+/// # Ok::<(), multiplex_dtmc::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input<T = Wide>(pub(crate) Source<T>);
 
@@ -29,7 +39,8 @@ pub(crate) enum Source<T> {
 impl<T: Scalar> Input<T> {
     /// Each wire is stimulated with this probability, independently.
     ///
-    /// One close to 1 has lost digits of its complement already: see [`from_chance`](Input::from_chance).
+    /// One close to 1 has lost digits of its complement already: see
+    /// [`from_chance`](Input::from_chance).
     ///
     /// # Errors
     /// [`Error::Core`] unless it is from 0 to 1.

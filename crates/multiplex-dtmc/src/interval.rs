@@ -44,9 +44,22 @@ impl Unit {
     /// the extremes among them refined. Both values are attained. A narrower spike could be
     /// missed; [`extremes_gate_by_gate`](Self::extremes_gate_by_gate) bounds even that.
     ///
+    /// # Complexity
+    /// Up to about 100 [outputs](Self::output).
+    ///
     /// # Errors
     /// [`Error::ReversedInterval`], and those of [`with_gate_error`](Self::with_gate_error) and
     /// [`output`](Self::output).
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Input, Measure, Unit};
+    ///
+    /// let unit = Unit::nand(100, 1)?.with_gate_error(0.01)?.with_input(Input::independent(0.95)?)?;
+    /// let range = unit.extremes_common(0.001..=0.02, Measure::WrongShare)?;
+    /// assert!(range.least.gate_error < range.greatest.gate_error);
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
     pub fn extremes_common(
         &self,
         gate_errors: RangeInclusive<impl Number<Wide>>,
@@ -55,8 +68,8 @@ impl Unit {
         self.scan_common(self.interval(of_numbers(gate_errors)?)?, measure)
     }
 
-    /// As [`extremes_common`](Self::extremes_common), for a gate that is down with a chance from the
-    /// first to the second.
+    /// As [`extremes_common`](Self::extremes_common), for a gate that is down with a chance from
+    /// the first to the second.
     ///
     /// # Errors
     /// As for `extremes_common`.

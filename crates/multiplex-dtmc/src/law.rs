@@ -1,4 +1,4 @@
-//! The law of the number of stimulated wires in a bundle.
+//! The distribution of the number of stimulated wires in a bundle.
 
 use markov_core::{Arithmetic, Scalar, Wide};
 
@@ -7,7 +7,20 @@ use crate::Measure;
 /// Probabilities this close, relatively, may differ by rounding alone.
 const ROUNDING: f64 = 1e-9;
 
-/// The law of the number of stimulated wires in a bundle, and the value that it should carry.
+/// The distribution of the number of stimulated wires in a bundle, and the value that it should
+/// carry.
+///
+/// # Example
+/// ```
+/// use multiplex_dtmc::{Input, Unit};
+///
+/// let unit = Unit::nand(100, 1)?.with_gate_error(0.01)?.with_input(Input::independent(0.95)?)?;
+/// let output = unit.output()?;
+/// // A NAND of two ones is 0, so its stimulated wires are the wrong ones.
+/// assert!(!output.value() && output.wrong().eq(output.stimulated()));
+/// # Ok::<(), multiplex_dtmc::Error>(())
+/// ```
+#[doc(alias = "distribution")]
 #[derive(Clone, Debug, PartialEq)]
 pub struct BundleLaw<T = Wide> {
     pub(crate) stimulated: Vec<T>,
@@ -37,13 +50,13 @@ impl<T: Scalar> BundleLaw<T> {
         self.value
     }
 
-    /// The same law, judged against another value.
+    /// The same distribution, judged against another value.
     #[must_use]
     pub fn with_value(self, value: bool) -> Self {
         Self { value, ..self }
     }
 
-    /// A figure of merit, with the relative accuracy of the law.
+    /// A figure of merit, with the relative accuracy of the distribution.
     pub fn measure(&self, measure: Measure) -> T {
         let zero = self.stimulated[0].integer_like(0);
         let mut sum = match measure.event(self.wires()) {
@@ -58,7 +71,7 @@ impl<T: Scalar> BundleLaw<T> {
         sum
     }
 
-    /// The numbers of stimulated wires at which the law has a local maximum, rising.
+    /// The numbers of stimulated wires at which the distribution has a local maximum, rising.
     ///
     /// One wrong wire makes two wrong NAND outputs, which favours every other count. So that this
     /// ripple is not taken for peaks, each count is first averaged with its neighbours.

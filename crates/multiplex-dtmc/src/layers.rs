@@ -1,8 +1,8 @@
-//! Carries the law of a bundle through a unit.
+//! Carries the distribution of a bundle through a unit.
 //!
-//! The wires of a bundle are exchangeable, so its state is the number that are stimulated. The first
-//! layer is von Neumann's *executive* organ, which computes. The others are *restorative*: each gate
-//! takes all its inputs from the one bundle before it. [`Counts`] does the arithmetic.
+//! The wires of a bundle are exchangeable, so its state is the number that are stimulated. The
+//! first layer is von Neumann's *executive* organ, which computes. The others are *restorative*:
+//! each gate takes all its inputs from the one bundle before it. [`Counts`] does the arithmetic.
 
 use markov_core::{Scalar, Stage};
 
@@ -11,7 +11,7 @@ use crate::counts::Counts;
 use crate::{BundleLaw, Error, Gate, Pairing, Unit};
 
 impl<T: Scalar> Unit<T> {
-    /// The law of the output bundle.
+    /// The distribution of the output bundle.
     ///
     /// # Accuracy
     /// Nothing cancels, so each probability has a relative error of about `N × 1e-16` at most,
@@ -19,16 +19,29 @@ impl<T: Scalar> Unit<T> {
     ///
     /// # Complexity
     /// `O(N²)` for each layer, and `O(N)` memory. The executive layer takes `O(N³)` if two of its
-    /// inputs are whole laws, and a majority layer `O(N⁴)` if all three are.
+    /// inputs are whole distributions, and a majority layer `O(N⁴)` if all three are.
     ///
     /// # Errors
     /// Those of [every computation](Unit#errors-of-every-computation).
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Input, Level, Measure, Unit};
+    ///
+    /// let unit = Unit::nand(1000, 3)?.with_gate_error(0.005)?.with_input(Input::independent(0.9)?)?;
+    /// assert_eq!(format!("{:.3e}", unit.output()?.measure(Measure::Failure(Level::at_most(0.1)?))), "1.820e-21");
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
+    #[doc(alias = "distribution", alias = "reliability")]
     pub fn output(&self) -> Result<BundleLaw<T>, Error> {
         let faults = self.own_faults();
         self.propagate(&|_| faults.clone(), &mut |_, _| {})
     }
 
-    /// The law of the bundle after each layer, from the executive one to the output.
+    /// The distribution of the bundle after each layer, from the executive one to the output.
+    ///
+    /// # Complexity
+    /// As for [`output`](Self::output), with `O(N)` memory for each layer.
     ///
     /// # Errors
     /// Those of [every computation](Unit#errors-of-every-computation).
@@ -51,7 +64,7 @@ impl<T: Scalar> Unit<T> {
     }
 
     /// Works through the layers, which count from 0. `faults` gives the faults of the gates of
-    /// each, and `visit` is shown the law after it.
+    /// each, and `visit` is shown the distribution after it.
     pub(crate) fn propagate(
         &self,
         faults: &dyn Fn(usize) -> Channel<T>,
@@ -144,7 +157,7 @@ impl<T: Scalar> Unit<T> {
         })
     }
 
-    /// The law of an input after the wire noise.
+    /// The distribution of an input after the wire noise.
     fn noisy_input(&self, counts: &Counts<'_, T>, input: usize) -> Result<Vec<T>, Error> {
         match self.inputs[input].counts(&counts.zero) {
             Some(atoms) => counts.pass(counts.law(atoms), &self.wire_channel()),
@@ -153,7 +166,7 @@ impl<T: Scalar> Unit<T> {
     }
 }
 
-/// The counts that a law allows, with their probabilities.
+/// The counts that a distribution allows, with their probabilities.
 fn atoms<T: Scalar>(law: Vec<T>) -> Vec<(usize, T)> {
     law.into_iter().enumerate().filter(|(_, p)| !p.is_zero()).collect()
 }

@@ -94,6 +94,17 @@ fn out_of_range(delta: impl std::fmt::Display) -> Error {
 }
 
 /// A figure of merit for a bundle. Each is computed on its own, never as one minus another.
+///
+/// # Example
+/// ```
+/// use multiplex_dtmc::{Input, Level, Measure, Unit};
+///
+/// let unit = Unit::nand(100, 1)?.with_gate_error(0.01)?.with_input(Input::independent(0.95)?)?;
+/// let (output, level) = (unit.output()?, Level::at_most(0.1)?);
+/// // A failure is a bundle that is wrong or undecided.
+/// assert!(output.measure(Measure::Wrong(level)) < output.measure(Measure::Failure(level)));
+/// # Ok::<(), multiplex_dtmc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Measure {

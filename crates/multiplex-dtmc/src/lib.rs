@@ -5,7 +5,7 @@
 //! |---|---|
 //! | describe a unit | [`Unit`], [`Input`], [`Pairing`] |
 //! | give a probability that is close to 1 | [`Chance`], [`Input::from_chance`], [`Unit::with_gate_chance`] |
-//! | get the law of its output, or after every layer | [`Unit::output`], [`Unit::layers`], [`BundleLaw`] |
+//! | get the distribution of its output, or after every layer | [`Unit::output`], [`Unit::layers`], [`BundleLaw`] |
 //! | say when a bundle is right, wrong or undecided | [`Level`], [`Measure`] |
 //! | compare with von Neumann's approximation | [`Unit::normal_approximation`] |
 //! | follow a bundle through many stages | [`Unit::stationary_law`], [`Unit::mean_stages_kept`], [`Unit::layer_chain`] |

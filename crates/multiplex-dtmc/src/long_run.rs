@@ -14,11 +14,23 @@ const MATRIX_COPIES: u64 = 5;
 impl<T: Scalar> Unit<T> {
     /// One restorative layer as a chain whose state is the number of stimulated wires.
     ///
-    /// It starts from the law of the unit's output. Its matrix is dense, so the default memory
-    /// budget ends near 10,000 wires.
+    /// It starts from the distribution of the unit's output. Its matrix is dense, so the default
+    /// memory budget ends near 10,000 wires.
+    ///
+    /// # Complexity
+    /// `O(N³)` time at most, and `O(N²)` memory.
     ///
     /// # Errors
     /// Those of [every computation](Unit#errors-of-every-computation).
+    ///
+    /// # Example
+    /// ```
+    /// use multiplex_dtmc::{Input, Unit};
+    ///
+    /// let unit = Unit::nand(20, 1)?.with_gate_error(0.01)?.with_input(Input::independent(0.95)?)?;
+    /// assert_eq!(unit.layer_chain()?.states(), 21);
+    /// # Ok::<(), multiplex_dtmc::Error>(())
+    /// ```
     pub fn layer_chain(&self) -> Result<Dtmc<T>, Error> {
         self.chain(1)
     }
@@ -31,9 +43,13 @@ impl<T: Scalar> Unit<T> {
         self.chain(self.gate.layers_per_stage())
     }
 
-    /// The law of the bundle after very many stages. With any noise it has forgotten its value.
+    /// The distribution of the bundle after very many stages. With any noise it has forgotten its
+    /// value.
     ///
     /// It has two [`peaks`](BundleLaw::peaks) if the gates are good enough to restore, else one.
+    ///
+    /// # Complexity
+    /// `O(N³)` time and `O(N²)` memory, for the dense chain of one layer.
     ///
     /// # Errors
     /// As for [`layer_chain`](Self::layer_chain).
@@ -46,6 +62,7 @@ impl<T: Scalar> Unit<T> {
     /// assert_eq!((peaks(0.04)?.len(), peaks(0.12)?.len()), (2, 1));
     /// # Ok::<(), multiplex_dtmc::Error>(())
     /// ```
+    #[doc(alias = "steady state")]
     pub fn stationary_law(&self) -> Result<Answer<BundleLaw<T>>, Error> {
         let law = self.stage_chain()?.long_run_law()?;
         Ok(law.map(|stimulated| BundleLaw { stimulated, value: self.value_after(0) }))
@@ -53,6 +70,9 @@ impl<T: Scalar> Unit<T> {
 
     /// The mean number of further stages after which the unit's output first meets `lost`,
     /// such as [`Measure::Wrong`] or [`Measure::Failure`]. It may be infinite.
+    ///
+    /// # Complexity
+    /// `O(N³)` time and `O(N²)` memory, for the dense chain of one layer.
     ///
     /// # Errors
     /// As for [`layer_chain`](Self::layer_chain); [`Error::Core`] unless the measure
@@ -67,6 +87,7 @@ impl<T: Scalar> Unit<T> {
     /// assert!(stages.log10() > 10.0);
     /// # Ok::<(), multiplex_dtmc::Error>(())
     /// ```
+    #[doc(alias = "MTTF", alias = "hitting time")]
     pub fn mean_stages_kept(&self, lost: Measure) -> Result<Answer<T::Extended>, Error> {
         let no_event = || Error::argument("the measure", format_args!("{lost:?}"), "an event");
         let wrong = lost.event(self.wires).ok_or_else(no_event)?;

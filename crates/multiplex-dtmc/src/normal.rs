@@ -9,7 +9,8 @@ use markov_core::laws::normal_tail;
 use crate::channel::{Bit, Channel};
 use crate::{Gate, Measure, Pairing, Unit};
 
-/// A normal law for the number of wrong wires in a bundle. Its tails can be off by many decades.
+/// A normal distribution for the number of wrong wires in a bundle. Its tails can be off by many
+/// decades.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -52,10 +53,11 @@ impl Moments {
         Self { mean, variance: mean[0] * mean[1] }
     }
 
-    /// After each wire has passed a channel, by the law of total variance.
+    /// After each wire has passed a channel, by the distribution of total variance.
     fn through(self, channel: &Channel<Wide>) -> Self {
         let own = [0, 1].map(|from| self.mean[from] * channel.0[from][0] * channel.0[from][1]);
-        // A gate multiplies the sums of its inputs, so a rounding in them would double at each layer.
+        // A gate multiplies the sums of its inputs, so a rounding in them would double at each
+        // layer.
         let mean = channel.pass(&self.mean);
         Self {
             mean: mean.map(|side| side / (mean[0] + mean[1])),
@@ -65,9 +67,12 @@ impl Moments {
 }
 
 impl Unit {
-    /// The normal law after each layer, with mean and variance to leading order in `1/N`.
+    /// The normal distribution after each layer, with mean and variance to leading order in `1/N`.
     ///
     /// It takes no time at any size. Use it to see what the approximation is worth.
+    ///
+    /// # Complexity
+    /// Linear in the layers.
     ///
     /// # Example
     /// ```

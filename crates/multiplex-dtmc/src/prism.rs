@@ -36,8 +36,8 @@ impl Unit {
     /// formula `wrong` the number of wrong ones. So `P=? [F "done" & 10*wrong <= N]` is the
     /// probability of being right at a level of a tenth.
     ///
-    /// Those tools compute in doubles unless asked for exact arithmetic. They then lose a probability
-    /// below `1e-308`, and digits of the complement of one near 1.
+    /// Those tools compute in doubles unless asked for exact arithmetic. They then lose a
+    /// probability below `1e-308`, and digits of the complement of one near 1.
     ///
     /// # Example
     /// ```
@@ -137,7 +137,8 @@ impl Unit {
         branch + &used_up
     }
 
-    /// The probability of an output given the wires drawn, as a sum over the wires that noise flips.
+    /// The probability of an output given the wires drawn, as a sum over the wires that noise
+    /// flips.
     fn output_chance(&self, drawn: usize, output: bool) -> String {
         let noisy_wires = if self.has_wire_noise() { self.inputs.len() } else { 0 };
         let mut terms = Vec::new();

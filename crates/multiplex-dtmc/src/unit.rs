@@ -34,6 +34,7 @@ pub(crate) const WIRE_NOISE: &str = "the wire noise";
 /// assert!(output.value() && output.measure(Measure::Wrong(Level::at_most(0.07)?)).log10() < -300.0);
 /// # Ok::<(), multiplex_dtmc::Error>(())
 /// ```
+#[doc(alias = "von Neumann", alias = "NAND multiplexing")]
 #[derive(Clone, Debug)]
 pub struct Unit<T = Wide> {
     pub(crate) gate: Gate,
@@ -158,7 +159,7 @@ impl<T: Scalar> Unit<T> {
         Ok(Self { wire_noise: Probability::new(WIRE_NOISE, probability.into_scalar())?, ..self })
     }
 
-    /// Gives every input of the unit this law.
+    /// Gives every input of the unit this distribution.
     ///
     /// # Errors
     /// [`Error::InputSize`].
@@ -167,7 +168,7 @@ impl<T: Scalar> Unit<T> {
         self.with_inputs(inputs)
     }
 
-    /// Gives each input of the unit a law of its own.
+    /// Gives each input of the unit a distribution of its own.
     ///
     /// # Errors
     /// [`Error::InputSize`], or [`Error::Core`] unless the gate has that many.
@@ -288,7 +289,7 @@ impl<T: Scalar> Unit<T> {
         !self.wire_noise.value().is_zero()
     }
 
-    /// The law of a noisy wire of an input whose wires are independent.
+    /// The distribution of a noisy wire of an input whose wires are independent.
     pub(crate) fn independent_wire(&self, input: usize) -> Bit<T> {
         let (_, wire) = self.draws(input).remove(0);
         wire
@@ -305,7 +306,7 @@ impl<T: Scalar> Unit<T> {
             || (0..self.inputs.len()).all(|input| self.is_independent(input))
     }
 
-    /// The laws that a noisy wire drawn from an input may have, with their probabilities.
+    /// The distributions that a noisy wire drawn from an input may have, with their probabilities.
     pub(crate) fn draws(&self, input: usize) -> Vec<(T, Bit<T>)> {
         let (zero, noise, input) = (self.zero(), self.wire_channel(), &self.inputs[input]);
         if let Source::Independent(probability) = &input.0 {

@@ -6,7 +6,8 @@ use crate::{Error, Gate, Pairing, Unit};
 
 /// Vectors alive at once while a layer is worked out.
 const VECTORS: u64 = 40;
-/// The cost of a multiply-add outside the vectorised sums, and of setting up an entry of a law.
+/// The cost of a multiply-add outside the vectorised sums, and of setting up an entry of a
+/// distribution.
 const SCALAR_COST: f64 = 60.0;
 const ENTRY_COST: f64 = 2000.0;
 
@@ -58,14 +59,15 @@ impl<T: Scalar> Unit<T> {
         size * (size * each + if T::is_wide() { ENTRY_COST } else { 20.0 })
     }
 
-    /// Refuses a layer that does not fit beside so many stored laws, in the budget or the system.
+    /// Refuses a layer that does not fit beside so many stored distributions, in the budget or the
+    /// system.
     pub(crate) fn check_vectors(&self, stored: u64) -> Result<(), Error> {
         let needed = self.vector_bytes().saturating_mul(stored + VECTORS);
         self.options.check_memory(needed)?;
         Ok(check_allocation(needed)?)
     }
 
-    /// How many of `wanted` layers can be worked out at once, beside so many stored laws.
+    /// How many of `wanted` layers can be worked out at once, beside so many stored distributions.
     pub(crate) fn layers_at_once(&self, wanted: usize, stored: u64) -> usize {
         let (shared, each) = (self.vector_bytes() * stored, self.vector_bytes() * VECTORS);
         let fitting = self.options.memory_budget.saturating_sub(shared) / each;

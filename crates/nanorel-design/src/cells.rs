@@ -1,10 +1,10 @@
 //! The flip-flops of a chip whose thresholds vary, and the supplies that they ask for.
 //!
 //! A cell's upset rate changes by decades for each standard deviation, so a chip fails by its worst
-//! cell. If `N` cells may lose a share `δ` of the chips, that cell lies `β` standard deviations out, where
-//! `2 N Q(β) = δ`: one tail for each stored value. Its direction among the four thresholds is the one in
-//! which a cell is worst at that distance. This is the first-order reliability method (Hasofer and Lind
-//! 1974).
+//! cell. If `N` cells may lose a share `δ` of the chips, that cell lies `β` standard deviations
+//! out, where `2 N Q(β) = δ`: one tail for each stored value. Its direction among the four
+//! thresholds is the one in which a cell is worst at that distance. This is the first-order
+//! reliability method (Hasofer and Lind 1974).
 
 use std::ops::RangeInclusive;
 
@@ -67,8 +67,8 @@ impl Cells {
         Ok(Some(highest).filter(|volts| volts.is_finite()))
     }
 
-    /// The lowest supply at which the chip's cells have at most this mean rate of upsets a second, and
-    /// what sets it. The range must start where they are bistable.
+    /// The lowest supply at which the chip's cells have at most this mean rate of upsets a second,
+    /// and what sets it. The range must start where they are bistable.
     pub fn thermal_supply(
         &mut self,
         allowed: Wide,
@@ -92,8 +92,8 @@ impl Cells {
             .map(|found| (found.high, limit(found))))
     }
 
-    /// The mean upsets a second of the cells of the worst chip that counts as good: those of its worst
-    /// cell, spread over all, and the mean over the cells that are better.
+    /// The mean upsets a second of the cells of the worst chip that counts as good: those of its
+    /// worst cell, spread over all, and the mean over the cells that are better.
     pub fn upset_rate(&self, volts: f64) -> Result<Wide, Error> {
         let rate =
             |share: f64| Ok::<_, Error>(self.retention(share, volts)?.mean_seconds().recip());

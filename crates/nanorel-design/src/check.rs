@@ -51,6 +51,10 @@ impl Study {
     ///
     /// There is no check if no form of the cell both holds a bit and loses it often enough.
     ///
+    /// # Complexity
+    /// Some seconds of Gillespie simulation, and six times the samples of one estimate for each
+    /// choice.
+    ///
     /// # Errors
     /// As for [`Design::solve`](crate::Design::solve).
     ///

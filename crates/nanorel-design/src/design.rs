@@ -34,6 +34,21 @@ pub(crate) struct Effort {
 ///
 /// By default it runs at 1 MHz on random inputs, and starts afresh every 64 cycles. Its
 /// thresholds do not vary, it stays at the temperature of the flip-flop, and only latches fail.
+///
+/// # Example
+/// ```
+/// use nanorel_design::interwoven_sim::Netlist;
+/// use nanorel_design::queue2d_mpa::{FlipFlop, Node};
+/// use nanorel_design::{Design, FailureRate};
+///
+/// let toggle = Netlist::parse("toggle.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)")?;
+/// let design = Design::new(toggle, FlipFlop::new(0.4, Node::farads(5e-17)))?.with_samples(4096);
+/// let target = FailureRate::from_fit(1.0)?;
+/// let plain = design.solve(target)?.choices()[0].clone();
+/// assert_eq!(plain.limit, nanorel_design::Limit::Thermal);
+/// # Ok::<(), nanorel_design::Error>(())
+/// ```
+#[doc(alias = "Vmin")]
 #[derive(Clone, Debug)]
 pub struct Design {
     pub(crate) netlist: Netlist,
@@ -91,7 +106,8 @@ impl Design {
         Self { workload, ..self }
     }
 
-    /// Leaves a [reset](Netlist::resets) random if the workload does. By default it is held released.
+    /// Leaves a [reset](Netlist::resets) random if the workload does. By default it is held
+    /// released.
     #[must_use]
     pub fn with_random_resets(self) -> Self {
         Self { holds_resets: false, ..self }
@@ -106,11 +122,25 @@ impl Design {
         Ok(Self { clock_hertz, ..self })
     }
 
-    /// Lets each threshold of each flip-flop vary with this standard deviation. The target must then be
-    /// met by this share of the chips.
+    /// Lets each threshold of each flip-flop vary with this standard deviation. The target must
+    /// then be met by this share of the chips.
     ///
     /// # Errors
     /// [`Error::Core`] for a negative deviation, or a yield that is not between 0 and 1.
+    ///
+    /// # Example
+    /// ```
+    /// # use nanorel_design::interwoven_sim::Netlist;
+    /// # use nanorel_design::queue2d_mpa::{FlipFlop, Node};
+    /// # use nanorel_design::{Design, FailureRate};
+    /// # let toggle = Netlist::parse("toggle.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)")?;
+    /// # let design = Design::new(toggle, FlipFlop::new(0.4, Node::farads(5e-17)))?.with_samples(4096);
+    /// # let target = FailureRate::from_fit(1.0)?;
+    /// let nominal = design.solve(target)?.choices()[0].supply_volts;
+    /// let varied = design.with_variation(0.02, 0.999)?.solve(target)?.choices()[0].supply_volts;
+    /// assert!(varied > nominal + 0.05);
+    /// # Ok::<(), nanorel_design::Error>(())
+    /// ```
     #[doc(alias = "mismatch", alias = "yield")]
     pub fn with_variation(self, sigma_volts: f64, chip_yield: f64) -> Result<Self, Error> {
         require(
@@ -132,6 +162,19 @@ impl Design {
     ///
     /// # Errors
     /// [`Error::Core`] unless there is one, and each is finite and positive.
+    ///
+    /// # Example
+    /// ```
+    /// # use nanorel_design::interwoven_sim::Netlist;
+    /// # use nanorel_design::queue2d_mpa::{FlipFlop, Node};
+    /// # use nanorel_design::{Design, FailureRate};
+    /// # let toggle = Netlist::parse("toggle.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)")?;
+    /// # let design = Design::new(toggle, FlipFlop::new(0.4, Node::farads(5e-17)))?.with_samples(4096);
+    /// # let target = FailureRate::from_fit(1.0)?;
+    /// let at_300 = design.solve(target)?.choices()[0].supply_volts;
+    /// assert!(design.with_kelvins(&[233.0, 398.0])?.solve(target)?.choices()[0].supply_volts > at_300);
+    /// # Ok::<(), nanorel_design::Error>(())
+    /// ```
     #[doc(alias = "temperature")]
     pub fn with_kelvins(self, kelvins: &[f64]) -> Result<Self, Error> {
         require(
@@ -150,16 +193,45 @@ impl Design {
     }
 
     /// Adds upsets by particle strikes, at this rate for each latch and at any supply.
+    ///
+    /// # Example
+    /// ```
+    /// # use nanorel_design::interwoven_sim::Netlist;
+    /// # use nanorel_design::queue2d_mpa::{FlipFlop, Node};
+    /// # use nanorel_design::{Design, FailureRate};
+    /// # let toggle = Netlist::parse("toggle.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)")?;
+    /// # let design = Design::new(toggle, FlipFlop::new(0.4, Node::farads(5e-17)))?.with_samples(4096);
+    /// # let target = FailureRate::from_fit(1.0)?;
+    /// // Strikes alone exceed the target, so it takes redundancy.
+    /// let study = design.with_strikes(FailureRate::from_fit(100.0)?).solve(target)?;
+    /// assert_eq!(study.choices()[0].protection, nanorel_design::Protection::Tmr);
+    /// # Ok::<(), nanorel_design::Error>(())
+    /// ```
     #[must_use]
     #[doc(alias = "SER", alias = "soft error rate")]
     pub fn with_strikes(self, per_latch: FailureRate) -> Self {
         Self { strikes_per_second: per_latch.mean_seconds().recip(), ..self }
     }
 
-    /// Lets each gate and voter give a wrong value for a cycle, so many times as often as a latch is upset.
+    /// Lets each gate and voter give a wrong value for a cycle, so many times as often as a latch
+    /// is upset.
     ///
     /// # Errors
     /// [`Error::Core`] unless the ratio is finite and not negative.
+    ///
+    /// # Example
+    /// ```
+    /// # use nanorel_design::interwoven_sim::Netlist;
+    /// # use nanorel_design::queue2d_mpa::{FlipFlop, Node};
+    /// # use nanorel_design::{Design, FailureRate};
+    /// # let toggle = Netlist::parse("toggle.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)")?;
+    /// # let design = Design::new(toggle, FlipFlop::new(0.4, Node::farads(5e-17)))?.with_samples(4096);
+    /// # let target = FailureRate::from_fit(1.0)?;
+    /// // The voter at the output now fails TMR alone.
+    /// let ideal = design.solve(target)?.choices()[1].supply_volts;
+    /// assert!(design.with_gate_errors(1.0)?.solve(target)?.choices()[1].supply_volts > ideal + 0.03);
+    /// # Ok::<(), nanorel_design::Error>(())
+    /// ```
     pub fn with_gate_errors(self, ratio: f64) -> Result<Self, Error> {
         require(
             "the ratio of gate errors to upsets",
@@ -185,7 +257,8 @@ impl Design {
         Self { volts, ..self }
     }
 
-    /// Lets selective protection add at most so many gates and latches. By default it takes every latch.
+    /// Lets selective protection add at most so many gates and latches. By default it takes every
+    /// latch.
     #[must_use]
     pub fn with_selective_budget(self, added: usize) -> Self {
         Self { selective_budget: Some(added), ..self }
@@ -224,7 +297,8 @@ impl Design {
         Effort { samples, check_samples: samples }
     }
 
-    /// A form of the netlist under its workload, with this chance of an upset in each latch and cycle.
+    /// A form of the netlist under its workload, with this chance of an upset in each latch and
+    /// cycle.
     pub(crate) fn experiment<'a>(
         &self,
         netlist: &'a Netlist,

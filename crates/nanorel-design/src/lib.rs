@@ -10,9 +10,9 @@
 //! | compare the chain with plain simulation | [`Study::check`] |
 //!
 //! # Assumptions
-//! Every latch is the given flip-flop, and always holds its weaker value. Every gate is as fast and as
-//! leaky as one of its inverters. The workload repeats from a clean state, and a run of it fails if any
-//! output is wrong in any cycle. `docs/design.md` in the repository lists the rest.
+//! Every latch is the given flip-flop, and always holds its weaker value. Every gate is as fast and
+//! as leaky as one of its inverters. The workload repeats from a clean state, and a run of it fails
+//! if any output is wrong in any cycle. `docs/design.md` in the repository lists the rest.
 
 mod cells;
 mod check;

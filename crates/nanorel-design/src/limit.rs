@@ -54,8 +54,8 @@ impl fmt::Display for Limit {
     }
 }
 
-/// Brackets the lowest of these supplies at which a rising `margin` is not negative, if there is one.
-/// Both ends are the lowest if that will do.
+/// Brackets the lowest of these supplies at which a rising `margin` is not negative, if there is
+/// one. Both ends are the lowest if that will do.
 ///
 /// It works upward, so the range may reach beyond the tables as long as the answer does not.
 pub(crate) fn lowest_supply(

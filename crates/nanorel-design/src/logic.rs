@@ -49,7 +49,8 @@ impl Design {
         Ok(lowest_supply(self.volts.clone(), RESOLUTION_VOLTS, &margin)?.map(|found| found.high))
     }
 
-    /// The energy of a cycle at this supply, for a netlist of this `area` over the unprotected one's.
+    /// The energy of a cycle at this supply, for a netlist of this `area` over the unprotected
+    /// one's.
     pub(crate) fn energy(&self, area: f64, volts: f64) -> Result<Energy, Error> {
         let (cost, cell) = (
             self.netlist.cost(),

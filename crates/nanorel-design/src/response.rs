@@ -13,7 +13,8 @@ const AIM: f64 = 0.01;
 /// Beyond this probability an upset means nothing.
 const LARGEST: f64 = 0.5;
 
-/// One probability of an upset, and the upper end of the interval for a run's failure, as logarithms.
+/// One probability of an upset, and the upper end of the interval for a run's failure, as
+/// logarithms.
 #[derive(Clone, Copy, Debug)]
 struct Point {
     upset: f64,
@@ -33,7 +34,8 @@ pub(crate) struct Response {
 }
 
 impl Response {
-    /// Seeks the probability of an upset at which a run fails with the `target`'s, by the secant method.
+    /// Seeks the probability of an upset at which a run fails with the `target`'s, by the secant
+    /// method.
     pub fn measure(design: &Design, netlist: &Netlist, target: Wide) -> Result<Self, Error> {
         let sampling = Sampling::new(design.seed, design.effort().samples);
         // At first, even the chance of any fault at all meets the target.

@@ -14,20 +14,21 @@ use crate::{Choice, Error, Limit, Protection, Study, Warning};
 type Outcome = Result<(Choice, Candidate), Limit>;
 
 impl Design {
-    /// For each protection, the lowest supply at which the system meets its clock, and fails at most
-    /// at this rate.
+    /// For each protection, the lowest supply at which the system meets its clock, and fails at
+    /// most at this rate.
     ///
-    /// Sampling gives the largest rate of upsets that meets the target with 95% confidence. The supply is
-    /// then the highest that any [`Limit`] asks for.
+    /// Sampling gives the largest rate of upsets that meets the target with 95% confidence. The
+    /// supply is then the highest that any [`Limit`] asks for.
     ///
     /// # Complexity
-    /// For each protection, three or four times the samples times the cycles times the gates. It also
-    /// takes about twenty solves of the flip-flop for each temperature, or a hundred with variation.
+    /// For each protection, three or four times the samples times the cycles times the gates. It
+    /// also takes about twenty solves of the flip-flop for each temperature, or a hundred with
+    /// variation.
     ///
     /// # Errors
-    /// [`Error::OutOfReach`] if no protection meets the target; [`Error::Cell`] if the tables end before
-    /// a supply that does; [`Error::Netlist`] if the workload does not fit, or over a budget; either
-    /// if cancelled.
+    /// [`Error::OutOfReach`] if no protection meets the target; [`Error::Cell`] if the tables end
+    /// before a supply that does; [`Error::Netlist`] if the workload does not fit, or over a
+    /// budget; either if cancelled.
     ///
     /// # Example
     /// The reset is found and held, or it would wipe out most upsets.

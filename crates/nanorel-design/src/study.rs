@@ -29,7 +29,8 @@ pub struct Choice {
     pub area: f64,
     /// The energy of one cycle.
     pub energy: Energy,
-    /// The probability that one latch is upset in one cycle, strikes included, as the mean over a chip.
+    /// The probability that one latch is upset in one cycle, strikes included, as the mean over a
+    /// chip.
     pub latch_error: Wide,
     /// The system's failure rate, at the upper end of its 95% interval.
     pub rate: FailureRate,
@@ -92,11 +93,28 @@ impl Study {
 
     /// For each choice, the failure rate at another supply, whether or not that meets the clock.
     ///
-    /// It continues the power law that was sampled around the target, so it is rough where a run has
-    /// several upsets. It is infinite where a cell holds no bit.
+    /// It continues the power law that was sampled around the target, so it is rough where a run
+    /// has several upsets. It is infinite where a cell holds no bit.
+    ///
+    /// # Complexity
+    /// One solve of the flip-flop for each choice and temperature, or three with variation.
     ///
     /// # Errors
     /// [`Error::Cell`] if the flip-flop cannot be solved at this supply.
+    ///
+    /// # Example
+    /// ```
+    /// # use nanorel_design::interwoven_sim::Netlist;
+    /// # use nanorel_design::queue2d_mpa::{FlipFlop, Node};
+    /// # use nanorel_design::{Design, FailureRate};
+    /// # let toggle = Netlist::parse("toggle.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)")?;
+    /// # let design = Design::new(toggle, FlipFlop::new(0.4, Node::farads(5e-17)))?.with_samples(4096);
+    /// # let target = FailureRate::from_fit(1.0)?;
+    /// let study = design.solve(target)?;
+    /// let ten_millivolts_less = study.choices()[0].supply_volts - 0.01;
+    /// assert!(study.rates_at(ten_millivolts_less)?[0].fit() > target.fit() * 100.0);
+    /// # Ok::<(), nanorel_design::Error>(())
+    /// ```
     pub fn rates_at(&self, supply_volts: f64) -> Result<Vec<FailureRate>, Error> {
         let rate = |candidate: &Candidate| {
             self.design.system_rate(&candidate.response, candidate.upset_rate(supply_volts)?.0)
@@ -108,6 +126,19 @@ impl Study {
     ///
     /// # Errors
     /// [`Error::Cell`] if the transistors do not cover this supply.
+    ///
+    /// # Example
+    /// ```
+    /// # use nanorel_design::interwoven_sim::Netlist;
+    /// # use nanorel_design::queue2d_mpa::{FlipFlop, Node};
+    /// # use nanorel_design::{Design, FailureRate};
+    /// # let toggle = Netlist::parse("toggle.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)")?;
+    /// # let design = Design::new(toggle, FlipFlop::new(0.4, Node::farads(5e-17)))?.with_samples(4096);
+    /// # let target = FailureRate::from_fit(1.0)?;
+    /// let energies = design.solve(target)?.energies_at(0.3)?;
+    /// assert!(energies[1].joules() > 3.0 * energies[0].joules());
+    /// # Ok::<(), nanorel_design::Error>(())
+    /// ```
     pub fn energies_at(&self, supply_volts: f64) -> Result<Vec<Energy>, Error> {
         self.choices.iter().map(|choice| self.design.energy(choice.area, supply_volts)).collect()
     }

@@ -33,7 +33,8 @@ pub(crate) struct Clusters {
 }
 
 impl Defects {
-    /// Each transistor conducts whatever its gate says, with this probability. This is the paper's model.
+    /// Each transistor conducts whatever its gate says, with this probability. This is the paper's
+    /// model.
     ///
     /// # Errors
     /// [`Error::Core`] unless it is a probability.

@@ -5,12 +5,23 @@ use markov_core::Fingerprint;
 use crate::Error;
 use crate::error::require;
 
-/// The delay of a wire, from its fan-in (its transistors) and its load (the transistors that it gates).
+/// The delay of a wire, from its fan-in (its transistors) and its load (the transistors that it
+/// gates).
 ///
 /// Times are in any one unit, and frequencies come in its reciprocal. The default is a
 /// [`linear`](Self::linear) model with two fitted ratios. They make [WISP-0](crate::wisp) 3 and 7.5
-/// times slower with 2-way and 3-way redundancy, as in Khan et al. (2012), and its unit is the period
-/// of the plain processor.
+/// times slower with 2-way and 3-way redundancy, as in Khan et al. (2012), and its unit is the
+/// period of the plain processor.
+///
+/// # Example
+/// ```
+/// use nasic_faults::Delays;
+///
+/// // Here the load plays no part.
+/// let delays = Delays::linear(1.0, 0.5, 0.0)?;
+/// assert_eq!(delays.times(4, 1)?, delays.times(4, 100)?);
+/// # Ok::<(), nasic_faults::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Delays {
     model: Model,
@@ -36,11 +47,12 @@ impl Default for Delays {
 }
 
 impl Delays {
-    /// Evaluation takes `intrinsic + per_transistor × fan-in × load^load_exponent`, and precharge half of that.
+    /// Evaluation takes `intrinsic + per_transistor × fan-in × load^load_exponent`, and precharge
+    /// half of that.
     ///
     /// # Errors
-    /// [`Error::Core`] unless the first is from `1e-30` to `1e30`, the second from 0 to `1e30`, and the
-    /// exponent from 0 to 4.
+    /// [`Error::Core`] unless the first is from `1e-30` to `1e30`, the second from 0 to `1e30`, and
+    /// the exponent from 0 to 4.
     pub fn linear(intrinsic: f64, per_transistor: f64, load_exponent: f64) -> Result<Self, Error> {
         check_time("the intrinsic delay", intrinsic)?;
         let is_valid = (0.0..=1e30).contains(&per_transistor);
@@ -52,8 +64,8 @@ impl Delays {
     /// multiplied by `load^load_exponent`.
     ///
     /// # Errors
-    /// [`Error::Core`] unless there are rows, the fan-ins rise, the times are from `1e-30` to `1e30`,
-    /// and the exponent is from 0 to 4.
+    /// [`Error::Core`] unless there are rows, the fan-ins rise, the times are from `1e-30` to
+    /// `1e30`, and the exponent is from 0 to 4.
     pub fn table(rows: &[(usize, f64, f64)], load_exponent: f64) -> Result<Self, Error> {
         require(!rows.is_empty(), "the number of rows of delays", 0.0, "at least 1")?;
         for (index, &(fan_in, precharge, evaluation)) in rows.iter().enumerate() {

@@ -72,6 +72,15 @@ pub struct Instance {
 /// Tiles that work in turn in each step, and the test that tells whether a chip works.
 ///
 /// Without latches the test is exhaustive by default. One tile becomes a design by `From`.
+///
+/// # Example
+/// ```
+/// use nasic_faults::{Design, Tile};
+///
+/// let and = Design::from(Tile::from_cubes(2, 1, ["11 1"])?);
+/// assert_eq!((and.inputs(), and.test()?.len()), (2, 4));
+/// # Ok::<(), nasic_faults::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Design {
     pub(crate) inputs: usize,
@@ -121,7 +130,8 @@ impl Design {
         &self.outputs
     }
 
-    /// The steps of its test. An exhaustive one has, for each output, every pattern of the inputs that it reads.
+    /// The steps of its test. An exhaustive one has, for each output, every pattern of the inputs
+    /// that it reads.
     ///
     /// # Errors
     /// [`Error::NoTest`]; [`Error::TooLarge`] if an exhaustive test would have over 2²⁶ values.
@@ -227,7 +237,8 @@ impl Design {
     }
 }
 
-/// Reads signals, given the outputs of each tile in this step and in the one before, if there was one.
+/// Reads signals, given the outputs of each tile in this step and in the one before, if there was
+/// one.
 fn values(
     sources: &[Source],
     inputs: &[bool],

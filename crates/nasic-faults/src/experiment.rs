@@ -17,7 +17,8 @@ pub enum Rule {
     Merged,
 }
 
-/// What a voter costs. Under either model it is a tile with defects of its own, so yields are the same.
+/// What a voter costs. Under either model it is a tile with defects of its own, so yields are the
+/// same.
 ///
 /// # Example
 /// ```
@@ -37,8 +38,8 @@ pub enum VoterCost {
     /// The area, delay and load of its [two-level tile](crate::Voter::to_tile).
     #[default]
     Full,
-    /// No area, delay or load, as the figures of Khan et al. (2012) imply. An `r`-way module is timed
-    /// as in the plain `r`-way chip, but waits for the precharge of the widest module.
+    /// No area, delay or load, as the figures of Khan et al. (2012) imply. An `r`-way module is
+    /// timed as in the plain `r`-way chip, but waits for the precharge of the widest module.
     ///
     /// This reading was chosen by looking at those figures. Agreement with them is a calibration.
     Implied,

@@ -12,6 +12,18 @@ use crate::{Error, Tile};
 /// and a border of microwires for power and control. The voters of one tile are stacked within one
 /// more border. By default nanowires lie 10 nm apart, and the border adds four microwires of 90 nm
 /// to each dimension.
+///
+/// # Example
+/// ```
+/// use nasic_faults::{Defects, Design, Experiment, Geometry, Tile};
+///
+/// let and = Design::from(Tile::from_cubes(2, 1, ["11 1"])?);
+/// let experiment = Experiment::new(&and, Defects::stuck_on(0.1)?);
+/// // Without a border, twice the rows and twice the columns take four times the area.
+/// let doubled = experiment.with_geometry(Geometry::new(10.0, 0.0)?).with_scheme(&"2w".parse()?);
+/// assert_eq!(doubled.area()?.relative, 4.0);
+/// # Ok::<(), nasic_faults::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Geometry {
     pitch_nm: f64,
@@ -49,8 +61,9 @@ impl Geometry {
         Ok(Self { pitch_nm, border_nm, is_sum_of_ways: false })
     }
 
-    /// Counts an `r`-way module or voter as `r` plain ones, as the area ratios of Khan et al. (2012)
-    /// imply. With [free voters](crate::VoterCost::Implied), `(3w,2w)` then has a relative area of 5.
+    /// Counts an `r`-way module or voter as `r` plain ones, as the area ratios of Khan et al.
+    /// (2012) imply. With [free voters](crate::VoterCost::Implied), `(3w,2w)` then has a relative
+    /// area of 5.
     ///
     /// This reading was chosen by looking at those ratios. Agreement with them is a calibration.
     #[must_use]

@@ -35,8 +35,8 @@ impl TileModel {
     /// For the probability that a transistor is stuck on.
     ///
     /// # Errors
-    /// [`Error::Core`] unless there are from 1 to 4096 inputs and from 1 to `2^inputs` minterms, and
-    /// the rate is a probability.
+    /// [`Error::Core`] unless there are from 1 to 4096 inputs and from 1 to `2^inputs` minterms,
+    /// and the rate is a probability.
     pub fn new(inputs: usize, minterms: u64, defect_rate: impl Into<Wide>) -> Result<Self, Error> {
         Self::from_chance(inputs, minterms, stuck(defect_rate)?)
     }
@@ -112,9 +112,9 @@ impl TileModel {
         ZeroCounts::joined(modules.iter().map(|&ways| self.module_zeros(ways)))
     }
 
-    /// Each wire of a term can only lower the number of output wires that conduct: a chain, which is
-    /// raised to its power by squaring. Its diagonal comes from the closed form, since squaring a
-    /// number near 1 would double its error each time.
+    /// Each wire of a term can only lower the number of output wires that conduct: a chain, which
+    /// is raised to its power by squaring. Its diagonal comes from the closed form, since squaring
+    /// a number near 1 would double its error each time.
     fn module_zeros(&self, ways: usize) -> ZeroCounts {
         let thinning = self.thinning(ways);
         // A copy of a false term thins the conducting wires only if it wrongly discharges.
@@ -124,7 +124,8 @@ impl TileModel {
             .map(|row| row.iter().map(|&p| p * false_term).collect_vec())
             .collect_vec();
 
-        // At first all wires conduct. Where 1 is right, one term is true, and all its copies discharge.
+        // At first all wires conduct. Where 1 is right, one term is true, and all its copies
+        // discharge.
         let given_zero = (0..=ways).map(|wires| Wide::from(f64::from(wires == ways))).collect_vec();
         let mut given_one = given_zero.clone();
         for _ in 0..ways {
@@ -152,9 +153,11 @@ impl TileModel {
         ZeroCounts { given_zero, given_one }
     }
 
-    /// Entry `[n][k]` is the probability that `k` of `n` wires still conduct after a term discharges.
+    /// Entry `[n][k]` is the probability that `k` of `n` wires still conduct after a term
+    /// discharges.
     ///
-    /// Those are the wires whose transistor is stuck on, so the rows are binomial, by Pascal's rule.
+    /// Those are the wires whose transistor is stuck on, so the rows are binomial, by Pascal's
+    /// rule.
     fn thinning(&self, ways: usize) -> Vec<Vec<Wide>> {
         let mut rows = vec![vec![Wide::ONE]];
         for wires in 0..ways {

@@ -43,6 +43,10 @@ impl Experiment<'_> {
     /// then sampled afresh, with the numbers that follow `sampling`'s, so that luck in the search
     /// does not flatter it.
     ///
+    /// # Complexity
+    /// One [`sample`](Self::sample) for each choice that is tried, and one for each member of the
+    /// front.
+    ///
     /// # Errors
     /// As for [`sample`](Self::sample); [`Error::Core`] for no candidates, or more than `most`.
     ///
@@ -88,7 +92,8 @@ impl Experiment<'_> {
                 batch.into_iter().zip(choices.iter().map(|c| score(&c.chips))).collect_vec();
             scores.extend(scored.clone());
             front = undominated([front, scored].concat(), |member| member.1);
-            // Pareto local search: try the neighbours of one member of the front that has not had its turn.
+            // Pareto local search: try the neighbours of one member of the front that has not had
+            // its turn.
             let turn = expanded.len();
             let fresh = front.iter().filter(|(picks, _)| !expanded.contains(picks));
             let best = fresh.max_by(|a, b| merit(a.1, turn).total_cmp(&merit(b.1, turn)));

@@ -5,6 +5,14 @@ use markov_core::{Chance, Wide, check_probability};
 use crate::Error;
 
 /// How often a wire is wrong when it should be 0, and when it should be 1.
+///
+/// # Example
+/// ```
+/// let errors = nasic_faults::SignalErrors::new(0.02, 0.0)?;
+/// // A wire is 0 and 1 equally often.
+/// assert_eq!(format!("{:.3e}", errors.reliability().down()), "1.000e-2");
+/// # Ok::<(), nasic_faults::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SignalErrors {
     pub(crate) zero: Chance,

@@ -1,9 +1,9 @@
 //! A reconstruction of the wire streaming processor WISP-0, whose netlist is not public.
 //!
 //! Five dual-rail tiles take one instruction in each step: a 4-bit program counter, a ROM of 16
-//! words, a decoder, four 2-bit registers and a 2-bit ALU. A result is written in the next step, and
-//! passed straight to any instruction that reads it then. The ROM has one minterm for each word, and
-//! the other tiles are [minimized](Tile::minimized).
+//! words, a decoder, four 2-bit registers and a 2-bit ALU. A result is written in the next step,
+//! and passed straight to any instruction that reads it then. The ROM has one minterm for each
+//! word, and the other tiles are [minimized](Tile::minimized).
 //!
 //! # Example
 //! ```
@@ -101,8 +101,8 @@ pub fn processor(program: &[Instruction]) -> Result<Design, Error> {
     };
 
     let mut builder = DesignBuilder::default();
-    // The counter wraps from 15 to 0 in the first step. `pending` holds the registers (8 bits), and the
-    // write lines (4) and result (2) of the instruction before.
+    // The counter wraps from 15 to 0 in the first step. `pending` holds the registers (8 bits), and
+    // the write lines (4) and result (2) of the instruction before.
     let (last_address, pending) = (builder.latches(&[true; 4]), builder.latches(&[false; 14]));
     let address = builder.tile("counter", logic(4, 4, |address| address + 1)?, &last_address)?;
     let word = builder.tile("ROM", rom, &address)?;
@@ -146,11 +146,12 @@ fn calculate(inputs: u64) -> u64 {
     }
 }
 
-/// From the registers, the pending write and the decoder's other lines, it makes the registers after
-/// that write and the inputs of the ALU. It is too wide for a truth table.
+/// From the registers, the pending write and the decoder's other lines, it makes the registers
+/// after that write and the inputs of the ALU. It is too wide for a truth table.
 fn register_file() -> Result<Tile, Error> {
     // The first input of each field. Inputs 0 to 7 are the registers, and `multiply` follows `add`.
-    // Outputs 0 to 7 are the registers, 8 to 11 the two operands, and 12 and 13 `add` and `multiply`.
+    // Outputs 0 to 7 are the registers, 8 to 11 the two operands, and 12 and 13 `add` and
+    // `multiply`.
     let [write, result, a, b, immediate, add] = [8, 12, 14, 16, 18, 19];
     let (set, clear) = (|port| Rail::of(port, false), |port| Rail::of(port, true));
     let mut terms = Vec::new();

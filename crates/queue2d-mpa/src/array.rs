@@ -99,13 +99,14 @@ impl MemoryArray {
         let Some(bits) = self.word_bits.filter(|_| self.cell_mean_seconds.is_finite()) else {
             return self.cell_mean_seconds / self.words as f64;
         };
-        // The mean is the integral of the survival. Its end is sought from about the time of the first
-        // double upset, as in the birthday problem.
+        // The mean is the integral of the survival. Its end is sought from about the time of the
+        // first double upset, as in the birthday problem.
         let mut horizon = self.cell_mean_seconds / (f64::from(bits) * (self.words as f64).sqrt());
         while self.hazard(horizon) < Wide::from(NEGLIGIBLE_HAZARD) {
             horizon *= 1.25;
         }
-        // Scrubs start the memory afresh, so the mean is that of one period over its chance of failing.
+        // Scrubs start the memory afresh, so the mean is that of one period over its chance of
+        // failing.
         let period = self.scrub_seconds.map_or(horizon, |seconds| horizon.min(seconds.into()));
         let mean_survival =
             mean_on_unit_interval(|share| (-self.hazard(period * share)).exp().to_f64());
@@ -162,8 +163,8 @@ fn word_hazard(n: f64, x: Wide) -> Wide {
 
 /// The integral over `[0, 1]`, by five-point Gauss-Legendre rules on equal panels.
 fn mean_on_unit_interval(f: impl Fn(f64) -> f64) -> f64 {
-    // The nodes on [-1, 1] are 0 and two symmetric pairs. Each weight is for the mean of a pair, and
-    // is scaled so that the three sum to 1.
+    // The nodes on [-1, 1] are 0 and two symmetric pairs. Each weight is for the mean of a pair,
+    // and is scaled so that the three sum to 1.
     let [inner, outer] = [1.0, -1.0].map(|sign: f64| {
         let node = (5.0 - sign * 2.0 * (10.0_f64 / 7.0).sqrt()).sqrt() / 3.0;
         let weight = (322.0 + sign * 13.0 * 70.0_f64.sqrt()) / 900.0;

@@ -53,8 +53,20 @@ impl<T: Scalar> GridChain<T> {
     /// The one-dimensional approximation: the staircase `(0,0), (0,1), (1,1), (1,2), …` with only
     /// the moves along it. On a rectangular grid the stairs follow its diagonal.
     ///
+    /// # Complexity
+    /// One pass over the rates.
+    ///
     /// # Errors
     /// [`Error::Core`] if memory runs out.
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{FlipFlop, Node};
+    ///
+    /// let cell = FlipFlop::new(0.3, Node::electrons(50));
+    /// assert_eq!(format!("{:.3e}", cell.chain()?.staircase()?.corner_times()?.to_sink), "4.797e23");
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
     pub fn staircase(&self) -> Result<Band<T>, Error> {
         self.band(1)
     }
@@ -62,8 +74,20 @@ impl<T: Scalar> GridChain<T> {
     /// The band of `width` states across each line of constant `m + n`, centred on the staircase.
     /// One wider than the grid is the whole chain.
     ///
+    /// # Complexity
+    /// One pass over the rates. A solve then takes `O(s w²)` for the width `w`.
+    ///
     /// # Errors
     /// [`Error::Core`] for a width of 0.
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{FlipFlop, Node};
+    ///
+    /// let cell = FlipFlop::new(0.3, Node::electrons(50));
+    /// assert_eq!(format!("{:.3e}", cell.chain()?.band(25)?.corner_times()?.to_sink), "1.581e23");
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
     pub fn band(&self, width: usize) -> Result<Band<T>, Error> {
         if width == 0 {
             return Err(Error::argument("the width of the band", 0.0, "at least 1"));

@@ -10,8 +10,8 @@ use crate::{Error, FlipFlop};
 const BYTES_PER_MOVE: f64 = 32.0;
 /// The rates left on the longest separators, for each state of a square on the shorter side.
 const WORKING_BYTES: f64 = 200.0;
-/// Each doubling of the shorter side adds 31/4 factor entries a state: half of what cuts along rows and
-/// columns take (George 1973).
+/// Each doubling of the shorter side adds 31/4 factor entries a state: half of what cuts along rows
+/// and columns take (George 1973).
 const FACTOR_BYTES_PER_DOUBLING: f64 = 8.0 * 31.0 / 4.0;
 
 /// How far a grid is taken. Each needs the memory of the one before, and more.

@@ -84,12 +84,14 @@ impl<T: Scalar> GridChain<T> {
         let size = Size { rows, columns };
         options.check()?;
         let mut builder = ChainBuilder::new(size, &options)?;
-        // Internal iteration compiles to two plain loops, which a `for` over nested ranges does not.
+        // Internal iteration compiles to two plain loops, which a `for` over nested ranges does
+        // not.
         size.all().try_for_each(|(m, n)| builder.push((m, n), rates(m, n)))?;
         Ok(builder.build())
     }
 
-    /// Builds a chain in any scalar from four tables indexed `[m][n]`. Its solves will use `options`.
+    /// Builds a chain in any scalar from four tables indexed `[m][n]`. Its solves will use
+    /// `options`.
     ///
     /// # Errors
     /// [`Error::UnequalRows`] or [`Error::UnequalColumns`], and those of

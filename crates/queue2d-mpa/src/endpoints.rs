@@ -5,7 +5,8 @@ use std::sync::Arc;
 use crate::Error;
 use crate::stability::Stability;
 
-/// The states of a chain that passages run between, by number. An elimination keeps them to the end.
+/// The states of a chain that passages run between, by number. An elimination keeps them to the
+/// end.
 #[derive(Clone, Debug)]
 pub(crate) struct Endpoints {
     pub corners: [usize; 2],

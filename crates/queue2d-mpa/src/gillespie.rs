@@ -36,9 +36,12 @@ impl GridChain<Wide> {
     /// budget, by default some hours' worth, and is refused as soon as its first trips show that it
     /// would take more. One passage may take a 10,000th of that: `1e8` jumps, about a second.
     ///
+    /// # Complexity
+    /// The samples times the jumps of a round trip, at about 10 ns each.
+    ///
     /// # Errors
-    /// [`Error::JumpLimit`] or [`Error::WorkBudget`]; [`Error::CornerOutOfReach`] if a trip could get stuck;
-    /// [`Error::Core`] for no samples, or if cancelled.
+    /// [`Error::JumpLimit`] or [`Error::WorkBudget`]; [`Error::CornerOutOfReach`] if a trip could
+    /// get stuck; [`Error::Core`] for no samples, or if cancelled.
     ///
     /// # Example
     /// ```
@@ -49,6 +52,7 @@ impl GridChain<Wide> {
     /// assert!(simulated.interval(0.99)?.contains(&chain.corner_times()?.to_sink));
     /// # Ok::<(), queue2d_mpa::Error>(())
     /// ```
+    #[doc(alias = "Gillespie", alias = "Monte Carlo")]
     pub fn simulate(&self, sampling: &Sampling) -> Result<Simulation, Error> {
         self.simulate_between([0, self.size.states() - 1], sampling)
     }
@@ -133,9 +137,13 @@ impl GridChain<Wide> {
 }
 
 impl FlipFlop {
-    /// Simulates round trips between the stable states, as a check on [`retention`](Self::retention).
+    /// Simulates round trips between the stable states, as a check on
+    /// [`retention`](Self::retention).
     ///
     /// [`Simulation::mean_time`] then gives the time to the stable state on a corner's side.
+    ///
+    /// # Complexity
+    /// As for [`GridChain::simulate`].
     ///
     /// # Errors
     /// [`Error::NotBistable`], and those of [`chain`](Self::chain) and [`GridChain::simulate`].
@@ -155,7 +163,8 @@ impl FlipFlop {
     }
 }
 
-/// Walks to `end`, and adds to `stays` on the way. Returns the number of jumps, or `None` if there would be too many.
+/// Walks to `end`, and adds to `stays` on the way. Returns the number of jumps, or `None` if there
+/// would be too many.
 fn walk(
     exits: &[Exits],
     start: usize,

@@ -11,7 +11,7 @@
 //! | get its noise margin, barrier, delay and leakage | [`FlipFlop::static_noise_margin_volts`], [`Solution::barrier_kt`], [`FlipFlop::inverter_delay_seconds`], [`FlipFlop::leakage_amps`] |
 //! | describe any walk on a grid | [`GridChain`] |
 //! | get the mean time between the corners, as the paper does | [`GridChain::corner_times`] |
-//! | get moments, the stationary law and collapse probabilities of every state | [`GridChain::solve`] |
+//! | get moments, the stationary distribution and collapse probabilities of every state | [`GridChain::solve`] |
 //! | get quantiles, or the failure within a mission | [`Solution::failure_law`] |
 //! | go from a cell to a memory, with or without correction | [`MemoryArray`] |
 //! | find the critical charge of a particle strike | [`FlipFlop::pulse_critical_coulombs`]; for an instant one, [`Solution::strikes`] |

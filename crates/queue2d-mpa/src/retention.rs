@@ -39,8 +39,9 @@ impl Retention {
         Self { relative_error: Some(relative_error), ..self }
     }
 
-    /// The estimated relative error of both times, if they are [not exact](crate::FlipFlop::estimate_retention).
-    /// One above 1 means that they may be off by a factor of one more than that.
+    /// The estimated relative error of both times, if they are [not
+    /// exact](crate::FlipFlop::estimate_retention). One above 1 means that they may be off by a
+    /// factor of one more than that.
     pub fn relative_error(&self) -> Option<f64> {
         self.relative_error
     }
@@ -56,7 +57,8 @@ impl Retention {
         self.stability.states
     }
 
-    /// The retention: the mean time for which the weaker value lasts. Zero if the cell is not bistable.
+    /// The retention: the mean time for which the weaker value lasts. Zero if the cell is not
+    /// bistable.
     pub fn mean_seconds(&self) -> Wide {
         self.seconds[0].min(self.seconds[1])
     }

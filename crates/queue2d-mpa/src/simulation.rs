@@ -8,7 +8,8 @@ use crate::sampled::bounds;
 use crate::size::Size;
 use crate::{Corner, Error, Grid};
 
-/// What a number of round trips have shown: between the corners, or between a flip-flop's stable states.
+/// What a number of round trips have shown: between the corners, or between a flip-flop's stable
+/// states.
 ///
 /// The chain starts afresh with each, so the samples are independent and need no warm-up.
 /// Equality compares what was found, and not the [`provenance`](Self::provenance).
@@ -110,7 +111,8 @@ impl Simulation {
         if to == Corner::Sink { &self.to_sink } else { &self.to_origin }
     }
 
-    /// Each trip is a regeneration cycle, so a state's share of time is a ratio of two means over trips.
+    /// Each trip is a regeneration cycle, so a state's share of time is a ratio of two means over
+    /// trips.
     pub(crate) fn record(&mut self, trip: &RoundTrip, sojourns: &[Wide]) {
         let [out, back] = trip.stays.each_ref().map(|stays| {
             stays.iter().zip(sojourns).map(|(&stay, &sojourn)| sojourn * stay).sum::<Wide>()

@@ -1,4 +1,4 @@
-//! Passage times, the stationary law and collapse probabilities of a grid chain.
+//! Passage times, the stationary distribution and collapse probabilities of a grid chain.
 
 use markov_core::{
     EliminationOrder, EliminationReport, Factorization, Generator, Options, PassageLaw,
@@ -60,6 +60,9 @@ impl<T: Scalar> GridChain<T> {
     /// It is as accurate as [`solve`](Self::solve), a little faster, and takes memory in
     /// proportion to the number of states.
     ///
+    /// # Complexity
+    /// `O(s³)` time and `O(s²)` memory for a grid of side `s`.
+    ///
     /// # Errors
     /// [`Error::MemoryBudget`]; [`Error::Core`] if the solver fails or is cancelled.
     ///
@@ -71,6 +74,7 @@ impl<T: Scalar> GridChain<T> {
     /// assert_eq!(format!("{:.9e}", times.to_sink), "2.865898143e81");
     /// # Ok::<(), queue2d_mpa::Error>(())
     /// ```
+    #[doc(alias = "hitting time", alias = "first passage")]
     pub fn corner_times(&self) -> Result<CornerTimes<T>, Error> {
         let order = self.order(Task::CornerTimes)?;
         corner_times(self.generator(), &order, &self.endpoints(), &self.options)
@@ -144,6 +148,7 @@ impl<T: Scalar> Solution<T> {
     /// # Errors
     /// [`Error::SeveralClosedClasses`] if zero rates make it depend on the start;
     /// [`Error::Core`] if cancelled.
+    #[doc(alias = "steady state", alias = "stationary distribution")]
     pub fn stationary_law(&self) -> Result<Grid<T>, Error> {
         self.check_vectors(0)?;
         self.grid(self.factors.stationary_law())
@@ -202,10 +207,13 @@ impl Solution<Wide> {
         self.grid(self.factors.passage_statistics(&[self.chain.size.corner(to)]))
     }
 
-    /// The law of the time for which the value `stored` lasts, from three moments.
+    /// The distribution of the time for which the value `stored` lasts, from three moments.
     ///
     /// For a flip-flop that is the time from one stable state to the other, whose mean is the
     /// [`Retention`](crate::Retention). For any other chain it is the time between the corners.
+    ///
+    /// # Complexity
+    /// Three passes over the factors.
     ///
     /// # Errors
     /// [`Error::NotBistable`]; [`Error::CornerOutOfReach`] if the value may never be lost;
@@ -221,6 +229,7 @@ impl Solution<Wide> {
     /// assert_eq!(format!("{:.3e}", law.quantile(0.01)? / law.mean()), "1.005e-2");
     /// # Ok::<(), queue2d_mpa::Error>(())
     /// ```
+    #[doc(alias = "distribution")]
     pub fn failure_law(&self, stored: Corner) -> Result<PassageLaw, Error> {
         let (size, corner) = (self.chain.size, stored.opposite());
         let ends = self.chain.endpoints().stored()?;

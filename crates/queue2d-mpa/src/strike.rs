@@ -49,8 +49,22 @@ impl Solution<Wide> {
     /// The response to strikes of a cell that holds the value `stored`. A flip-flop rests at its
     /// stable state on that side, and any other chain at the corner.
     ///
+    /// # Complexity
+    /// One pass over the factors.
+    ///
     /// # Errors
     /// [`Error::NotBistable`]; [`Error::Core`] if cancelled.
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{Corner, FlipFlop, Node, Victim};
+    ///
+    /// let cell = FlipFlop::new(0.3, Node::electrons(50));
+    /// let critical = cell.solve()?.strikes(Corner::Origin)?.critical_coulombs(Victim::A, 0.5)?;
+    /// assert_eq!(critical, Some(50.0 * queue2d_mpa::ELEMENTARY_CHARGE));
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
+    #[doc(alias = "SEU")]
     pub fn strikes(&self, stored: Corner) -> Result<Strikes, Error> {
         let ends = self.chain().endpoints().stored()?;
         let (rest, other) = (ends[stored as usize], ends[stored.opposite() as usize]);

@@ -28,7 +28,8 @@ pub struct Curves {
 }
 
 impl Curves {
-    /// From a title, the quantities along the bottom and up the side, and each curve's name and points.
+    /// From a title, the quantities along the bottom and up the side, and each curve's name and
+    /// points.
     pub fn new(
         title: impl Into<String>,
         x_label: &'static str,

@@ -1,7 +1,8 @@
 //! SVG figures.
 //!
-//! [`save`] lays out some [`Chart`]s, each a panel, and writes their data beside them. `lines`, `bars`,
-//! `boxes`, `heat_map` and `drawing` are the kinds of chart. They share `axes`, `legend`, `raster` and `style`.
+//! [`save`] lays out some [`Chart`]s, each a panel, and writes their data beside them. `lines`,
+//! `bars`, `boxes`, `heat_map` and `drawing` are the kinds of chart. They share `axes`, `legend`,
+//! `raster` and `style`.
 
 mod axes;
 mod bars;

@@ -1,8 +1,8 @@
 //! A guess at the sum of all leaves in a branch. A poor one adds variance, and no bias.
 //!
 //! Each link of a cut is a place at which other cuts may part from it, so the sum grows with the
-//! length of the branch's cut: slowly in a film, and threefold with each link in a directed lattice.
-//! The factor for each length is learnt from descents.
+//! length of the branch's cut: slowly in a film, and threefold with each link in a directed
+//! lattice. The factor for each length is learnt from descents.
 
 use markov_core::{Tally, Wide};
 
@@ -23,7 +23,8 @@ impl Guide {
         branch.leaf.probability * factor.unwrap_or(&Wide::ONE)
     }
 
-    /// Takes in pairs of a cut's length and an estimate of what lies below its leaf, over that leaf.
+    /// Takes in pairs of a cut's length and an estimate of what lies below its leaf, over that
+    /// leaf.
     pub fn note(&mut self, lessons: impl IntoIterator<Item = (usize, Wide)>) {
         for (length, below) in lessons {
             self.found.resize(self.found.len().max(length + 1), Tally::default());

@@ -174,7 +174,8 @@ impl CutTree {
         self.fringe.total()
     }
 
-    /// The parts that are down in each listed leaf of at least `least_share` of all, heaviest first.
+    /// The parts that are down in each listed leaf of at least `least_share` of all, heaviest
+    /// first.
     pub fn heaviest_leaves(&self, least_share: f64) -> impl Iterator<Item = Vec<usize>> {
         let share = |entry: usize| {
             (self.list[entry].branch.leaf.probability / self.listed.probability).to_f64()

@@ -7,22 +7,13 @@
 //!
 //! The heaviest leaves are listed, best first, as in Lawler's (1972) method for the `k` best
 //! solutions. Their sum is a proven lower bound. A sample estimates the rest without bias, by one
-//! random descent from the *fringe* of the list (Knuth 1975) that takes each branch in proportion to
-//! its leaf, times a factor that does not vanish. No state in a branch makes the system fail with a likelier cut than its leaf has. So
-//! the relative error is bounded as failures become rare, however well the terminals are connected,
-//! and it vanishes once the list holds all the least cuts.
+//! random descent from the *fringe* of the list (Knuth 1975) that takes each branch in proportion
+//! to its leaf, times a factor that does not vanish. No state in a branch makes the system fail
+//! with a likelier cut than its leaf has. So the relative error is bounded as failures become rare,
+//! however well the terminals are connected, and it vanishes once the list holds all the least
+//! cuts.
 //!
 //! Each file uses only those above it: `links`, `least_cut`, `branch`, `guide`, `descent`, `list`.
-//!
-//! # References
-//! - H. Cancela and M. El Khadiri, "A recursive variance-reduction algorithm for estimating
-//!   communication-network reliability", IEEE Transactions on Reliability 44(4), 1995.
-//! - D. E. Knuth, "Estimating the efficiency of backtrack programs", Mathematics of Computation
-//!   29(129), 1975.
-//! - P. Kohli and P. H. S. Torr, "Dynamic graph cuts for efficient inference in Markov random
-//!   fields", IEEE Transactions on Pattern Analysis and Machine Intelligence 29(12), 2007.
-//! - E. L. Lawler, "A procedure for computing the K best solutions to discrete optimization
-//!   problems and its application to the shortest path problem", Management Science 18(7), 1972.
 
 mod branch;
 mod descent;

@@ -57,8 +57,23 @@ impl System {
     ///
     /// The chances are not known yet, so opposite arcs are not taken for one edge.
     ///
+    /// # Complexity
+    /// As for [`reliability`](Self::reliability). Each later evaluation is one pass over the
+    /// states.
+    ///
     /// # Errors
     /// [`Error::TooWide`], or [`Error::Core`] for a cancellation.
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Molecule, Network};
+    ///
+    /// let pair = Network::undirected([("s", "t"), ("s", "t")]).between("s", "t")?;
+    /// let steady = pair.compile()?.long_run(Molecule::new(1e-6, 1.0)?)?;
+    /// assert_eq!(format!("{:.3e}", steady.failure_frequency), "2.000e-12");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "BDD", alias = "steady state")]
     pub fn compile(&self) -> Result<Diagram, Error> {
         let record = self.by_best_plan(|plan| match plan {
             Plan::Sweep(sweep) => RecordedSweep::new(self, &sweep).map(Record::Sweep),
@@ -145,8 +160,21 @@ impl Diagram {
     ///
     /// The repair rates are ignored. It takes a few hundred evaluations, and is good to 12 digits.
     ///
+    /// # Complexity
+    /// A few hundred passes over the diagram.
+    ///
     /// # Errors
     /// [`Error::SizeMismatch`]; [`Error::Unfinished`] for rates thousands of decades apart.
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Molecule, Network};
+    ///
+    /// let pair = Network::undirected([("s", "t"), ("s", "t")]).between("s", "t")?;
+    /// assert_eq!(format!("{:.3e}", pair.compile()?.mean_life_without_repair(Molecule::new(1e-6, 0.0)?)?), "1.500e6");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "MTTF")]
     pub fn mean_life_without_repair(
         &self,
         molecules: impl PerSwitch<Molecule>,

@@ -30,12 +30,6 @@
 //! | `opposite_arcs`, `solve` | one evaluation, as an undirected network if that is exact |
 //! | `diagram` | the record of either method, and the questions that evaluate it |
 //! | `counts`, `importance` | further passes over a diagram |
-//!
-//! # References
-//! - K. Sekine, H. Imai and S. Tani, "Computing the Tutte polynomial of a graph of moderate size",
-//!   ISAAC 1995.
-//! - G. Hardy, C. Lucet and N. Limnios, "K-terminal network reliability measures with binary
-//!   decision diagrams", IEEE Transactions on Reliability 56(3), 2007.
 
 mod counts;
 mod diagram;

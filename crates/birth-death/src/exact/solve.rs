@@ -29,6 +29,18 @@ impl System {
     ///
     /// # Errors
     /// [`Error::TooWide`], and those of [every question](System).
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::{Chance, Network};
+    ///
+    /// let links = [("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")];
+    /// let bridge = Network::undirected(links).between("s", "t")?;
+    /// let outcome = bridge.reliability(Chance::down_with(1e-200)?)?;
+    /// assert_eq!(format!("{:.3e}", outcome.down()), "2.000e-400");
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "availability", alias = "unreliability", alias = "connectivity")]
     pub fn reliability(&self, chances: impl PerSwitch<Chance>) -> Result<Chance, Error> {
         Ok(self.solve(chances)?.chance)
     }
@@ -37,6 +49,9 @@ impl System {
     ///
     /// A directed network whose arcs come in opposite pairs of equal chance is solved as the
     /// undirected one, which has the same reliability.
+    ///
+    /// # Complexity
+    /// As for [`reliability`](Self::reliability).
     ///
     /// # Errors
     /// As for `reliability`.

@@ -46,9 +46,23 @@ impl Network {
     /// Reads an edge list, or a GML, GraphML, node-link JSON, DIMACS or SNDlib file, which may be
     /// gzipped. The content tells which, and [`reading`](Self::reading) says how it was read.
     ///
+    /// # Complexity
+    /// Linear in the length of the file.
+    ///
     /// # Errors
     /// [`Error::Read`], with the file, the line and the cause; [`Error::Core`] if the system has
     /// too little memory.
+    ///
+    /// # Example
+    /// ```
+    /// let path = std::env::temp_dir().join(format!("links-{}.csv", std::process::id()));
+    /// std::fs::write(&path, "from,to,availability\ns,a,0.99\na,t,0.99\n")?;
+    /// let network = birth_death::Network::read(&path)?;
+    /// let link = network.between("s", "t")?.reliability(&network.chances()?)?;
+    /// assert_eq!(format!("{:.3e}", link.up()), "9.801e-1");
+    /// std::fs::remove_file(path)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::read_renamed(path, &[])
     }
@@ -81,6 +95,14 @@ impl Network {
     }
 
     /// How its file was read, if it came from one.
+    ///
+    /// # Example
+    /// ```
+    /// let network = birth_death::Network::parse("lines.csv", "from,to,MTBF (h),MTTR (h)\ns,t,1e4,8\n")?;
+    /// let reading = network.reading().unwrap();
+    /// assert!(reading.time_unit.is_some() && reading.warnings.is_empty());
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
     pub fn reading(&self) -> Option<&Reading> {
         self.attributes.as_ref().map(|attributes| &attributes.reading)
     }

@@ -161,7 +161,8 @@ impl<'a> Reader<'a> {
         self.is_one_way.push(way.map(|way| way != Way::Both));
     }
 
-    /// The direction in a cell, if it counts. What is no direction is noted for `settle_directions`.
+    /// The direction in a cell, if it counts. What is no direction is noted for
+    /// `settle_directions`.
     fn way(&mut self, line: usize, column: usize, text: &str) -> Option<Way> {
         let name = self.renamed(&self.columns[column].column.name);
         let way = vocabulary::way(name, text);

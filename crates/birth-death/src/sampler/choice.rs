@@ -1,9 +1,9 @@
 //! Chooses between permutation Monte Carlo and descents of the tree of cuts, by a trial of each.
 //!
 //! The tree is the better where failures are rare or the terminals are well connected. Permutations
-//! are the better where failures are so common that cuts of every size take part. Both are unbiased, and either
-//! goes wrong by coming out too low. The trial has a seed of its own, so the choice depends only on
-//! the system and its chances, and every job of a run makes the same.
+//! are the better where failures are so common that cuts of every size take part. Both are
+//! unbiased, and either goes wrong by coming out too low. The trial has a seed of its own, so the
+//! choice depends only on the system and its chances, and every job of a run makes the same.
 
 use markov_core::{Estimate, Sampling, Stage, Stream, Tally, Wide};
 
@@ -14,7 +14,8 @@ use crate::{Chance, Error, System};
 
 /// Each target has a flow of its own, so the tree is tried for no more terminals than this.
 const MOST_TERMINALS: usize = 16;
-/// A trial has this many samples, or fewer once it has taken this many multiply-adds: half a second.
+/// A trial has this many samples, or fewer once it has taken this many multiply-adds: half a
+/// second.
 const TRIAL_SAMPLES: u64 = 400;
 const TRIAL_WORK: f64 = 3e9;
 const TRIAL_SEED: u64 = u64::MAX;

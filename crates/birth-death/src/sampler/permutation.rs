@@ -2,8 +2,8 @@
 //!
 //! Let every switch start down, and come up after an exponential time of rate `-ln q`. At time 1
 //! the network has its true distribution. A sample draws only the *order* of those events, skipping
-//! the edges that have become *redundant*: they could connect nothing new. Given the order, the time
-//! to connect is a sum of exponentials, and the sample is the chance that it passes 1.
+//! the edges that have become *redundant*: they could connect nothing new. Given the order, the
+//! time to connect is a sum of exponentials, and the sample is the chance that it passes 1.
 //!
 //! The events that are not skipped are *steps*, counted from 1. What cannot fail is up at step 0.
 
@@ -15,7 +15,8 @@ use crate::reduction::{Edge, Reduced};
 use crate::switch::exponential;
 use crate::{Chance, Error, PerSwitch, System};
 
-/// For each node and edge, a sample takes about as long as this many multiply-adds, and these bytes.
+/// For each node and edge, a sample takes about as long as this many multiply-adds, and these
+/// bytes.
 const ELEMENT_COST: f64 = 5000.0;
 const ELEMENT_BYTES: usize = 100;
 /// The most samples that are started together.

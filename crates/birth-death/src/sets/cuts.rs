@@ -27,6 +27,21 @@ impl System {
     ///
     /// They are found one at a time, for two terminals each in polynomial time. A system that
     /// never works has one, the empty set.
+    ///
+    /// # Complexity
+    /// For two terminals, polynomial for each cut. There may be exponentially many.
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::Network;
+    ///
+    /// let links = [("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")];
+    /// let bridge = Network::undirected(links).between("s", "t")?;
+    /// let pairs: Vec<_> = bridge.minimal_cuts().filter(|cut| cut.len() == 2).collect();
+    /// assert!(pairs.len() == 2 && pairs.contains(&vec![0, 1]));
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "cut sets")]
     pub fn minimal_cuts(&self) -> impl Iterator<Item = Vec<usize>> {
         let (graph, can_work) = (&*self.graph, self.reduced.terminals > 0);
         let targets = graph.targets().enumerate().filter(move |_| can_work);

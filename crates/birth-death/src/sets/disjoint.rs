@@ -29,6 +29,9 @@ impl System {
     /// no switch with it. That is close when failures are rare and few cuts lead. It is at most
     /// `lower.down()`, from disjoint paths, which is far off where those are long.
     ///
+    /// # Complexity
+    /// A few maximum flows for each terminal.
+    ///
     /// # Errors
     /// [`Error::SizeMismatch`]; [`Error::Core`] if the system has too little memory.
     ///

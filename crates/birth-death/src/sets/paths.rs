@@ -20,6 +20,20 @@ impl System {
     /// The least sets of switches that make the system work, each as rising numbers.
     ///
     /// They are found one at a time, each in polynomial time, so take as many as you need.
+    ///
+    /// # Complexity
+    /// Polynomial for each path, of which there may be exponentially many.
+    ///
+    /// # Example
+    /// ```
+    /// use birth_death::Network;
+    ///
+    /// let links = [("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")];
+    /// let bridge = Network::undirected(links).between("s", "t")?;
+    /// assert_eq!(bridge.minimal_paths().count(), 4);
+    /// # Ok::<(), birth_death::Error>(())
+    /// ```
+    #[doc(alias = "path sets", alias = "tie sets")]
     pub fn minimal_paths(&self) -> impl Iterator<Item = Vec<usize>> {
         let graph = &*self.graph;
         let in_tree = (0..graph.leaving.len()).map(|point| point == graph.source()).collect();

@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use rand::RngExt;
 use test_support::{assert_all_close, assert_close, seeded};
 
-/// Directed, undirected or mixed, with loops, parallel edges, failing nodes and up to four terminals.
+/// Directed, undirected or mixed, with loops, parallel edges, failing nodes and up to four
+/// terminals.
 struct Case {
     system: System,
     chances: Vec<Chance>,

@@ -20,7 +20,11 @@ impl Experiment<'_> {
     ///
     /// Any further inputs are drawn anew for each stage. With redundancy every stage is hardened
     /// alike, whole bundles pass between them, and the [`Rule`](crate::Rule) judges the last.
-    /// Voters at boundaries that are outputs stand between the stages: no gate of the stage reads them.
+    /// Voters at boundaries that are outputs stand between the stages: no gate of the stage reads
+    /// them.
+    ///
+    /// # Complexity
+    /// As for [`exact`](Self::exact), for one stage and each state of the wires between two.
     ///
     /// # Errors
     /// - [`Error::Incompatible`] for a stage with latches or more outputs than inputs, for given

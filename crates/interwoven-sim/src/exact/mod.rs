@@ -16,11 +16,15 @@ use crate::{Error, Experiment, Inputs, Measure};
 
 /// Exact answers.
 impl Experiment<'_> {
-    /// The reliability (up) and the unreliability (down) per pattern, each to full relative accuracy.
+    /// The reliability (up) and the unreliability (down) per pattern, each to full relative
+    /// accuracy.
     ///
     /// Time grows linearly with the gates and the cycles, and like `4^w` at most with the number
     /// `w` of signals that are live at once and depend on each other. Adders, trees and chains are
     /// narrow at any size.
+    ///
+    /// # Complexity
+    /// Linear in the gates and the cycles, and exponential in that width.
     ///
     /// # Errors
     /// [`Error::TooWide`]; [`Error::Incompatible`] for [`Measure::FaultSet`], or permanent faults
@@ -35,6 +39,7 @@ impl Experiment<'_> {
     /// assert_eq!(format!("{:.9e}", outcome.down()), "1.000000000e-197");
     /// # Ok::<(), interwoven_sim::Error>(())
     /// ```
+    #[doc(alias = "probabilistic transfer matrix")]
     pub fn exact(&self) -> Result<Chance, Error> {
         if self.measure == Measure::FaultSet {
             return Err(Error::Incompatible(

@@ -1,4 +1,5 @@
-//! Files of a design flow that are no netlist that can be read, told apart so that an error can name them.
+//! Files of a design flow that are no netlist that can be read, told apart so that an error can
+//! name them.
 
 use markov_core::text::{ReadError, ReadErrorKind, Text};
 

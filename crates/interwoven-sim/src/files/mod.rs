@@ -40,8 +40,15 @@ use crate::{Error, Netlist};
 
 /// A format to write a netlist in.
 ///
-/// Verilog marks a [sound](Netlist::is_sound) gate with the attribute `fault_free`, and `.bench` and
-/// BLIF with a line `# fault_free NET`. No format holds boundaries.
+/// Verilog marks a [sound](Netlist::is_sound) gate with the attribute `fault_free`, and `.bench`
+/// and BLIF with a line `# fault_free NET`. No format holds boundaries.
+///
+/// # Example
+/// ```
+/// use interwoven_sim::Format;
+///
+/// assert_eq!(Format::of("hardened.v"), Some(Format::Verilog));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -50,8 +57,8 @@ pub enum Format {
     /// The Berkeley Logic Interchange Format.
     Blif,
     /// Structural Verilog, which can stand in for the file that was read: it keeps the ports, the
-    /// library cells, the resets and the clock gates. Each gate and latch is a kept instance, so that
-    /// no copies are merged.
+    /// library cells, the resets and the clock gates. Each gate and latch is a kept instance, so
+    /// that no copies are merged.
     Verilog,
     /// A drawing for Graphviz.
     Dot,
@@ -85,8 +92,23 @@ impl Netlist {
 
     /// Reads such a file, which may be mapped to the cells of a [`Library`].
     ///
+    /// # Complexity
+    /// Linear in the length of the file, and in the flattened netlist.
+    ///
     /// # Errors
     /// [`Error::Read`], with the file, the line and the cause.
+    ///
+    /// # Example
+    /// ```
+    /// use interwoven_sim::{Netlist, ReadOptions};
+    ///
+    /// let path = std::env::temp_dir().join(format!("two-{}.v", std::process::id()));
+    /// std::fs::write(&path, "module a(input x, output y); not(y, x); endmodule
+    ///     module b(input x, output y); buf(y, x); endmodule")?;
+    /// assert_eq!(Netlist::read_with(&path, &ReadOptions::default().with_top("b"))?.name(), "b");
+    /// std::fs::remove_file(path)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
         Self::parse_with(&path.as_ref().display().to_string(), read_bytes(&path)?, options)
     }
@@ -107,7 +129,8 @@ impl Netlist {
         Self::parse_with(name, bytes, &ReadOptions::default())
     }
 
-    /// Parses the bytes of a file as [`read_with`](Self::read_with) does. [`Library`] has an example.
+    /// Parses the bytes of a file as [`read_with`](Self::read_with) does. [`Library`] has an
+    /// example.
     ///
     /// # Errors
     /// [`Error::Read`], with the file, the line and the cause.
@@ -146,8 +169,8 @@ impl Netlist {
     ///
     /// Names stay as they are where the format allows, and are made legal and unique otherwise. A
     /// gate too wide for the format becomes NAND gates. In `.bench` and BLIF, an output that is an
-    /// input or another output under a new name takes a buffer. Verilog gets an input `clock` if the
-    /// latches have none, and ports such as `d[0]` and `d[1]` become vectors. In a netlist of
+    /// input or another output under a new name takes a buffer. Verilog gets an input `clock` if
+    /// the latches have none, and ports such as `d[0]` and `d[1]` become vectors. In a netlist of
     /// library cells, Verilog takes voters and other added gates from the library.
     ///
     /// # Errors

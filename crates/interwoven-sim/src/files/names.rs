@@ -16,7 +16,8 @@ pub(super) struct Names {
 }
 
 impl Names {
-    /// A character that is not allowed becomes `_`. Ports choose first, and legal names before others.
+    /// A character that is not allowed becomes `_`. Ports choose first, and legal names before
+    /// others.
     ///
     /// With `share_ports`, an output may have the name of the input or output that is its net.
     pub fn new(netlist: &Netlist, is_allowed: fn(char) -> bool, share_ports: bool) -> Self {

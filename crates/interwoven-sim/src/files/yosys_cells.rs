@@ -39,7 +39,8 @@ pub(super) fn module(name: &str) -> Option<Module<'_>> {
     Some(cell)
 }
 
-/// `$_MUX8_` and `$_MUX16_`, whose data inputs are `A`, `B` and so on, and whose selects start at `S`.
+/// `$_MUX8_` and `$_MUX16_`, whose data inputs are `A`, `B` and so on, and whose selects start at
+/// `S`.
 fn wide_multiplexer(name: &str, selects: usize) -> Module<'_> {
     const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUV";
     /// The place of `S` among them.

@@ -38,10 +38,24 @@ use crate::{Error, Net, Netlist};
 impl Netlist {
     /// The same function with redundancy, in as much memory as the system grants.
     ///
+    /// # Complexity
+    /// Linear in the netlist that results.
+    ///
     /// # Errors
     /// - [`Error::TooLarge`]; [`Error::Core`] if the system refuses the memory.
     /// - [`Error::WrongNet`] for a selection from another netlist.
     /// - [`Error::Incompatible`] for quadded logic with inner voters, or if the outputs are bundled.
+    ///
+    /// # Example
+    /// ```
+    /// use interwoven_sim::{Netlist, Redundancy};
+    ///
+    /// let adder = Netlist::adder(4)?;
+    /// let tmr = adder.harden(&Redundancy::tmr())?;
+    /// assert_eq!(tmr.cost.gates, 3 * adder.cost().gates + adder.outputs().len());
+    /// # Ok::<(), interwoven_sim::Error>(())
+    /// ```
+    #[doc(alias = "TMR", alias = "triplicate", alias = "radiation hardening")]
     pub fn harden(&self, redundancy: &Redundancy) -> Result<Hardened, Error> {
         self.harden_with(redundancy, &Options::default().with_memory_budget(u64::MAX))
     }

@@ -17,6 +17,9 @@ impl Netlist {
     /// Buffers become wires, and each net gets at most one inverter besides those it had. A
     /// boundary may get a second, for the gates of its own stage.
     ///
+    /// # Complexity
+    /// Linear in the netlist that results.
+    ///
     /// # Errors
     /// [`Error::TooLarge`]; [`Error::Core`] if the system refuses the memory.
     ///

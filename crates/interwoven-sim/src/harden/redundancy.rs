@@ -21,6 +21,7 @@ use crate::{Error, Net};
 /// assert_eq!(hardened.cost.gates, 3 * 37 + hardened.voters);
 /// # Ok::<(), interwoven_sim::Error>(())
 /// ```
+#[doc(alias = "TMR", alias = "NMR")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Redundancy {
     pub(super) scheme: Scheme,
@@ -134,7 +135,8 @@ impl Redundancy {
     ///
     /// It masks any single fault outside its last two layers by itself, so it has voters only at
     /// the outputs. A pair of wires feeds the two gates of the same numbers, and a gate's output is
-    /// paired unlike any of its inputs. Where they use all three pairings, two inverters change one.
+    /// paired unlike any of its inputs. Where they use all three pairings, two inverters change
+    /// one.
     pub fn quadded() -> Self {
         Self::of(Scheme::Quadded { renumbered: false })
     }
@@ -175,8 +177,9 @@ impl Redundancy {
         Self { at_latches: true, ..self }
     }
 
-    /// Gives each copy a voter after each [boundary](crate::Netlist::with_boundaries). Later stages,
-    /// latches and bundled outputs read the voters; the gates of its own stage read the boundary.
+    /// Gives each copy a voter after each [boundary](crate::Netlist::with_boundaries). Later
+    /// stages, latches and bundled outputs read the voters; the gates of its own stage read the
+    /// boundary.
     ///
     /// A stage ends in boundaries, outputs and latches. One of these ends the same stage as a
     /// boundary that it reads if it also reads all that this boundary is computed from, with no

@@ -198,7 +198,8 @@ impl<'a> Copier<'a> {
             || gate.is_some_and(|gate| self.leaves_slice(net, gate))
     }
 
-    /// Whether the wire from `net` to `gate` lies inside one flip-flop, where no voter or weave can.
+    /// Whether the wire from `net` to `gate` lies inside one flip-flop, where no voter or weave
+    /// can.
     fn is_internal(&self, net: Net, gate: Net) -> bool {
         let source = self.job.source;
         match source.role(gate) {

@@ -29,7 +29,8 @@ fn per_cost(cost: f64, gain: f64) -> f64 {
     gain / cost.max(0.5)
 }
 
-/// The gates and latches to triplicate. Pass them to [`Redundancy::selective`](crate::Redundancy::selective).
+/// The gates and latches to triplicate. Pass them to
+/// [`Redundancy::selective`](crate::Redundancy::selective).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Selection {
@@ -48,6 +49,9 @@ impl Netlist {
     /// unprotected, it also needs a voter, which can be as critical as the gate unless voters are
     /// sound. So whole cones are weighed, and those that gain most for their cost are taken first.
     /// The search is greedy: the problem is a knapsack, and the choice need not be the best.
+    ///
+    /// # Complexity
+    /// About linear in the netlist, since a cone has at most 48 gates.
     ///
     /// # Errors
     /// [`Error::SizeMismatch`] if the criticality is that of another netlist.

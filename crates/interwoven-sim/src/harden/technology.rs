@@ -18,6 +18,9 @@ impl Netlist {
     /// Voters and other added gates count as the cells that [Verilog](crate::Format::Verilog) has
     /// for them. Without a library, a gate has the area 1 and a latch 6.
     ///
+    /// # Complexity
+    /// Linear in the netlist and in the library.
+    ///
     /// # Errors
     /// [`Error::TooLarge`]; [`Error::Core`] if the system refuses the memory.
     ///
@@ -97,8 +100,8 @@ impl Netlist {
         Ok(Cow::Owned(mapped))
     }
 
-    /// The nets that a file needs a driver for, beside the outputs of the instances. That leaves out
-    /// the logic inside those, and that of the first half of the cycle.
+    /// The nets that a file needs a driver for, beside the outputs of the instances. That leaves
+    /// out the logic inside those, and that of the first half of the cycle.
     pub(crate) fn loose_nets(&self) -> Vec<bool> {
         let instances = &self.hardware.instances;
         if instances.is_empty() {

@@ -46,8 +46,8 @@ impl TradeOff {
 impl Netlist {
     /// Ranks the flip-flops for selective hardening, by the failing upsets of a campaign.
     ///
-    /// A triplicated flip-flop takes two more copies, and a voter on each output that is in use. Its
-    /// single upsets are then masked, and those of the others fail as before.
+    /// A triplicated flip-flop takes two more copies, and a voter on each output that is in use.
+    /// Its single upsets are then masked, and those of the others fail as before.
     ///
     /// # Errors
     /// [`Error::WrongNet`] if the campaign is that of another netlist.

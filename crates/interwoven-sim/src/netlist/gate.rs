@@ -142,8 +142,8 @@ impl Gate {
 
     /// The same function, in prime cubes if it is a short list of minterms.
     ///
-    /// A minterm reads every input, so in a simulator one unknown input would make the output unknown
-    /// even where the others decide it.
+    /// A minterm reads every input, so in a simulator one unknown input would make the output
+    /// unknown even where the others decide it.
     pub(crate) fn with_prime_cubes(&self) -> Self {
         if let Self::Cover(cover) = self
             && cover.inputs() <= TABLE_INPUTS

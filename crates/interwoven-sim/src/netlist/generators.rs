@@ -32,7 +32,8 @@ impl Netlist {
         builder.build()?.with_boundaries(ends)
     }
 
-    /// A ripple-carry adder of `a` and `b` into `s`, which has one more bit. Carries are boundaries.
+    /// A ripple-carry adder of `a` and `b` into `s`, which has one more bit. Carries are
+    /// boundaries.
     ///
     /// # Errors
     /// [`Error::Core`] without bits; [`Error::TooLarge`].

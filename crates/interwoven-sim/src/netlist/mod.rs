@@ -69,6 +69,15 @@ pub struct Cost {
 /// It describes one whole cycle of the clock. Where a file has gated clocks, both edges or library
 /// flip-flops, further gates say what those do. They are [sound](Self::is_sound), and no part of
 /// the [cost](Self::cost).
+///
+/// # Example
+/// ```
+/// let text = "module half_adder(input a, b, output sum, carry); xor(sum, a, b); and(carry, a, b); endmodule";
+/// let adder = interwoven_sim::Netlist::parse("half_adder.v", text)?;
+/// assert_eq!((adder.inputs().len(), adder.cost().gates), (2, 2));
+/// # Ok::<(), interwoven_sim::Error>(())
+/// ```
+#[doc(alias = "circuit")]
 #[derive(Clone, PartialEq, Eq)]
 pub struct Netlist {
     pub(crate) name: String,
@@ -192,6 +201,7 @@ impl Netlist {
     }
 
     /// Whether a gate or latch and its wires are exempt from faults, as a sound voter is.
+    #[doc(alias = "fault-free")]
     pub fn is_sound(&self, net: Net) -> bool {
         self.node(net).is_some_and(|node| node.is_sound || node.role.is_auxiliary())
     }
@@ -345,6 +355,13 @@ impl Netlist {
 /// Cells.
 impl Netlist {
     /// The leaf instances of the file, in its order. A transformed netlist has none.
+    ///
+    /// # Example
+    /// ```
+    /// let text = ".model m\n.inputs a\n.outputs y\n.subckt $_NOT_ A=a Y=y\n.end";
+    /// assert_eq!(interwoven_sim::Netlist::parse("m.blif", text)?.cells()[0].kind(), "$_NOT_");
+    /// # Ok::<(), interwoven_sim::Error>(())
+    /// ```
     pub fn cells(&self) -> &[Cell] {
         &self.cells
     }

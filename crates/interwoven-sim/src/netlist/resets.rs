@@ -25,6 +25,9 @@ impl Netlist {
     /// Without either sign, only the input that fixes the most latches is taken, and only if it
     /// returns a state machine or the whole design to about its initial state.
     ///
+    /// # Complexity
+    /// Two simulations of the netlist for each input, at most.
+    ///
     /// # Example
     /// ```
     /// use interwoven_sim::Netlist;

@@ -46,7 +46,7 @@ impl Emitter {
         }
     }
 
-    /// A sum of products, by De Morgan's law: the complement of "no cube holds".
+    /// A sum of products, by De Morgan's distribution: the complement of "no cube holds".
     fn cover(&mut self, cover: &Cover, inputs: &[u32]) -> Literal {
         let mut no_cube = None;
         for cube in cover.cubes() {

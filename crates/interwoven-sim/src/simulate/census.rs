@@ -29,6 +29,9 @@ impl Census {
 impl Experiment<'_> {
     /// Tries every set of so many faults on every pattern. Their probabilities play no part.
     ///
+    /// # Complexity
+    /// `C(n, faults)` sets for `n` sites, times the patterns, the cycles and the gates.
+    ///
     /// # Errors
     /// [`Error::WorkBudget`]; [`Error::Incompatible`] for biased inputs; [`Error::Core`] for more
     /// faults than sites, over the memory budget, or if cancelled.

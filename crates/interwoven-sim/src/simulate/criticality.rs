@@ -31,7 +31,8 @@ pub struct FaultSite {
     pub failures: Proportion,
 }
 
-/// How often each fault alone causes a failure, and so where failures come from while faults are rare.
+/// How often each fault alone causes a failure, and so where failures come from while faults are
+/// rare.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Criticality {
@@ -52,9 +53,13 @@ impl PartialEq for Criticality {
 }
 
 impl Experiment<'_> {
-    /// Tries each fault alone on the same samples of the inputs. A transient one gets a random cycle.
+    /// Tries each fault alone on the same samples of the inputs. A transient one gets a random
+    /// cycle.
     ///
     /// The time is that of one [`sample`](Self::sample) for each site.
+    ///
+    /// # Complexity
+    /// One [`sample`](Self::sample) for each site.
     ///
     /// # Errors
     /// As for [`sample`](Self::sample); [`Error::WorkBudget`].
@@ -69,6 +74,7 @@ impl Experiment<'_> {
     /// assert_eq!(ranking.iter().filter(|(_, share)| *share > 0.0).count(), 7);
     /// # Ok::<(), interwoven_sim::Error>(())
     /// ```
+    #[doc(alias = "ranking", alias = "sensitivity")]
     pub fn criticality(&self, sampling: &Sampling) -> Result<Criticality, Error> {
         let simulator = Simulator::new(self)?;
         let (classes, by_class) = (&self.faults.classes, &simulator.program.sites);
@@ -182,7 +188,8 @@ impl Criticality {
     /// Takes in the samples of another share of the same run.
     ///
     /// # Errors
-    /// [`Error::Core`] if it is of another experiment or repeats a sample, which leaves this one as it was.
+    /// [`Error::Core`] if it is of another experiment or repeats a sample, which leaves this one as
+    /// it was.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
         let key = |site: &FaultSite| (site.net, site.pin, site.fault, site.exposure);
         if !self.sites.iter().map(key).eq(other.sites.iter().map(key)) {

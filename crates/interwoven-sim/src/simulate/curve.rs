@@ -57,6 +57,9 @@ impl Experiment<'_> {
     /// [`sample_with_faults`](Self::sample_with_faults) for each number up to `most`, or up to the
     /// number of sites if that is less. Numbers that are masked for certain take no time.
     ///
+    /// # Complexity
+    /// One [`sample`](Self::sample) for each number of faults.
+    ///
     /// # Errors
     /// As for [`sample_with_faults`](Self::sample_with_faults).
     ///
@@ -152,7 +155,8 @@ impl FaultCurve {
 
     /// The largest probability of a fault at which the unreliability is at most `target`.
     ///
-    /// It holds the upper end of the interval at this level to the target, so it errs on the safe side.
+    /// It holds the upper end of the interval at this level to the target, so it errs on the safe
+    /// side.
     ///
     /// # Errors
     /// [`Error::Core`] unless the target is a probability and the level is between 0 and 1.
@@ -187,7 +191,8 @@ impl FaultCurve {
     /// Takes in the samples of another share of the same run.
     ///
     /// # Errors
-    /// [`Error::Core`] if it is of another experiment or repeats a sample, which leaves this curve as it was.
+    /// [`Error::Core`] if it is of another experiment or repeats a sample, which leaves this curve
+    /// as it was.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
         let shape = |curve: &Self| (curve.trials, curve.tolerance, curve.failures.len());
         if shape(self) != shape(other) {

@@ -104,8 +104,8 @@ impl Hits for &[u64] {
 
 /// The hits on some sites in a row, as a mask for each.
 ///
-/// Setting one bit of a register at a time stalls the wide load that follows, and the number of hits
-/// on a site defeats the branch predictor. Gathering them ahead avoids both.
+/// Setting one bit of a register at a time stalls the wide load that follows, and the number of
+/// hits on a site defeats the branch predictor. Gathering them ahead avoids both.
 #[derive(Clone)]
 pub(super) struct Window {
     pub masks: [Lanes; Self::SITES],

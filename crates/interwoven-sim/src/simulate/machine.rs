@@ -103,7 +103,8 @@ impl<'a> Machine<'a> {
         failed
     }
 
-    /// Runs the cycle of the last [`step`](Self::step) with faults, and returns the lanes that failed.
+    /// Runs the cycle of the last [`step`](Self::step) with faults, and returns the lanes that
+    /// failed.
     pub fn step_with_faults<H: Hits>(&mut self, cycle: usize, hits: &mut [H]) -> Lanes {
         load_state(self.experiment, cycle, &self.faulty[self.program.outputs..], &mut self.sources);
         dispatch!(self.level, _simd => {

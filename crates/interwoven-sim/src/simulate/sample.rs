@@ -12,14 +12,29 @@ use crate::{Error, Experiment, Faults, Inputs, Measure, Netlist};
 impl Experiment<'_> {
     /// Counts the failures among independent samples of the faults and the inputs.
     ///
-    /// The relative error grows as failures get rare; [`sample_stratified`](Self::sample_stratified)'s
-    /// does not. The count's [`warning`](Proportion::warning) tells when too few samples failed.
+    /// The relative error grows as failures get rare;
+    /// [`sample_stratified`](Self::sample_stratified)'s does not. The count's
+    /// [`warning`](Proportion::warning) tells when too few samples failed.
+    ///
+    /// # Complexity
+    /// The samples times the cycles times the gates, for 2048 samples at a time.
     ///
     /// # Errors
     /// - [`Error::Incompatible`] for [`Measure::FaultSet`] on random inputs, or for exhaustive
     ///   inputs unless every pattern comes up equally often.
     /// - [`Error::WorkBudget`] for [`Measure::FaultSet`] on too many patterns.
     /// - [`Error::Core`] without samples, over the memory budget, or if cancelled.
+    ///
+    /// # Example
+    /// ```
+    /// use interwoven_sim::{Experiment, Faults, Netlist, Sampling};
+    ///
+    /// let inverter = Netlist::parse("not.bench", "INPUT(a)\nOUTPUT(y)\ny = NOT(a)")?;
+    /// let failures = Experiment::new(&inverter, Faults::gate_error(0.01)?)?.sample(&Sampling::new(1, 100_000))?;
+    /// assert!(failures.interval(0.999)?.contains(&0.01.into()));
+    /// # Ok::<(), interwoven_sim::Error>(())
+    /// ```
+    #[doc(alias = "Monte Carlo", alias = "fault injection")]
     pub fn sample(&self, sampling: &Sampling) -> Result<Proportion, Error> {
         let in_turn = self.inputs == Inputs::Exhaustive && self.measure == Measure::PerPattern;
         if in_turn && !sampling.samples().is_multiple_of(self.patterns().to_f64() as u64) {

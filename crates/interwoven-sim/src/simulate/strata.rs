@@ -25,11 +25,11 @@ impl Experiment<'_> {
     /// those that [hardening](crate::Netlist::harden) guarantees, and those that a short
     /// enumeration clears. Where many faults are the rule, this is [`sample`](Self::sample).
     ///
-    /// Under redundancy, faults placed at random seldom meet. So where the structure allows, they are
-    /// placed within the cone of one voter or output, and close enough in time, with the weights that
-    /// keep the estimate unbiased. Voters are recognised by their wiring, in a file's netlist too.
-    /// Should the samples still miss the failures, the interval allows for that, and the result's
-    /// [`warning`](Stratified::warning) says that only the interval can be trusted.
+    /// Under redundancy, faults placed at random seldom meet. So where the structure allows, they
+    /// are placed within the cone of one voter or output, and close enough in time, with the
+    /// weights that keep the estimate unbiased. Voters are recognised by their wiring, in a file's
+    /// netlist too. Should the samples still miss the failures, the interval allows for that, and
+    /// the result's [`warning`](Stratified::warning) says that only the interval can be trusted.
     ///
     /// # Complexity
     /// That of [`sample`](Self::sample), after at most a few seconds on the structure.
@@ -85,7 +85,8 @@ impl Experiment<'_> {
 }
 
 impl Simulator<'_> {
-    /// Samples strata of these weights and levels. One more, of the weight `masked`, has no failures.
+    /// Samples strata of these weights and levels. One more, of the weight `masked`, has no
+    /// failures.
     fn sample_strata(
         &self,
         masked: Wide,

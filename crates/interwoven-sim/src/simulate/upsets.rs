@@ -3,8 +3,8 @@
 //! A faulty run is known by its *difference*: the latches in which its state is not the fault-free
 //! one. Upsets with the same difference in the same cycle have the same future, so they are merged,
 //! and simulated once. In each cycle the differences are dealt out to lanes afresh, and read back
-//! after it. So one that has failed or vanished frees its lane at once. Lane 0 of every block has no
-//! difference, and is the fault-free run.
+//! after it. So one that has failed or vanished frees its lane at once. Lane 0 of every block has
+//! no difference, and is the fault-free run.
 //!
 //! If the differences grow too many, a pass takes no more upsets. The next one starts from a
 //! checkpoint of the fault-free state.

@@ -1,4 +1,5 @@
-//! Value change dumps (IEEE 1364, section 18), with the types of SystemVerilog and the levels of VHDL.
+//! Value change dumps (IEEE 1364, section 18), with the types of SystemVerilog and the levels of
+//! VHDL.
 
 use foldhash::HashMap;
 use indexmap::IndexMap;

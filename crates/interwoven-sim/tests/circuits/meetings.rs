@@ -125,7 +125,8 @@ fn upsets_pile_up_while_a_clock_is_gated() {
 }
 
 /// Two upsets that outvote a flip-flop act as one upset of the plain design at the later one. So a
-/// campaign counts the failing pairs: three in one cycle, and six for each earlier cycle of a sleep.
+/// campaign counts the failing pairs: three in one cycle, and six for each earlier cycle of a
+/// sleep.
 #[test]
 #[ignore = "needs the corpus"]
 fn corpus_ibex_under_tmr_fails_as_its_campaign_says() {

@@ -148,7 +148,8 @@ fn every_cell_of_yosys_does_what_its_own_techmap_makes_of_it() {
     let text = format!(".model m\n.inputs clk{inputs}\n.outputs{outputs}\n{body}.end");
     std::fs::write(folder.path().join("cells.blif"), &text).unwrap();
     // What is left is plain flip-flops, with Yosys's own logic for enables, resets and latches.
-    // Latches go through their Verilog models first, since `async2sync` does not store their resets.
+    // Latches go through their Verilog models first, since `async2sync` does not store their
+    // resets.
     let script = "read_blif cells.blif; techmap -autoproc -map +/simcells.v t:$_MUX* t:$_NMUX_ t:$_DLATCH* t:$_SR_*; \
         async2sync; techmap; dffunmap; opt_clean; write_blif plain.blif";
     run(folder.path(), "yosys", &["-q", "-p", script]);

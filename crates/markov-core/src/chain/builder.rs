@@ -9,7 +9,8 @@ use crate::number::{Arithmetic, Scalar, Wide, pairwise_sum};
 use crate::options::Options;
 use crate::solve::{ChainKind, GeneratorBuilder, Sparse, StateSet};
 
-/// What may stand for a scalar `T`: itself, or for a [`Wide`] also an `f64`, an integer or a reference.
+/// What may stand for a scalar `T`: itself, or for a [`Wide`] also an `f64`, an integer or a
+/// reference.
 pub trait Number<T> {
     /// Converts exactly, but for an integer beyond 2⁵³.
     fn into_scalar(self) -> T;

@@ -46,6 +46,9 @@ impl<K: Time> Chain<K> {
     /// `successors` gives `(next state, probability or rate)` pairs. Zero is no transition,
     /// values for one next state add up, and a state without any absorbs.
     ///
+    /// # Complexity
+    /// One call of `successors` for each state, and one hash lookup for each transition.
+    ///
     /// # Errors
     /// As for [`explore_with`](Self::explore_with).
     ///

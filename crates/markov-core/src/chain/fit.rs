@@ -15,8 +15,8 @@ use crate::solve::ChainKind;
 
 /// A chain fitted to observed paths, and what they say of each transition.
 ///
-/// States are [named](Chain::with_state_names) as they print, and numbered as they first appear.
-/// So ask for the state `3` of the data by the name `"3"`. The chain starts where the first path does.
+/// States are [named](Chain::with_state_names) as they print, and numbered as they first appear. So
+/// ask for the state `3` of the data by the name `"3"`. The chain starts where the first path does.
 #[derive(Clone, Debug)]
 pub struct Fit<K: Time> {
     chain: Chain<K>,

@@ -60,12 +60,29 @@ pub(crate) const INITIAL_LABEL: &str = "init";
 /// Each row must sum to 1 within [`row_tolerance`](Options::row_tolerance). It is stored as
 /// given and read as proportions, so ten entries of `0.1` are ten equal chances, and a chance of
 /// `1e-17` to leave counts in full beside a chance of `1.0` to stay.
+///
+/// # Example
+/// ```
+/// let weather = markov_core::Dtmc::from_rows([[0.9, 0.1], [0.3, 0.7]])?;
+/// assert_eq!(format!("{:.3e}", weather.long_run_probability(1)?.value), "2.500e-1");
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[doc(alias = "discrete-time Markov chain", alias = "transition matrix")]
 pub type Dtmc<T = Wide> = Chain<Discrete, T>;
 
 /// A continuous-time Markov chain. Its methods are those of [`Chain`].
 ///
 /// A rate from a state to itself is a jump like any other, and can earn a reward. It changes no
 /// probability, and costs the solvers nothing.
+///
+/// # Example
+/// ```
+/// // A unit fails at the rate 1e-9, and is repaired at the rate 1.
+/// let unit = markov_core::Ctmc::from_triplets(2, [(0, 1, 1e-9), (1, 0, 1.0)])?;
+/// assert_eq!(format!("{:.3e}", unit.mean_passage_time(1)?.value), "1.000e9");
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[doc(alias = "continuous-time Markov chain", alias = "generator matrix")]
 pub type Ctmc<T = Wide> = Chain<Continuous, T>;
 
 /// A finite Markov chain, validated once: a [`Dtmc`] or a [`Ctmc`].
@@ -79,7 +96,7 @@ pub type Ctmc<T = Wide> = Chain<Continuous, T>;
 /// | the chance of reaching states | [`reach_probability`](Self::reach_probability) | [`reach_probability_within`](Self::reach_probability_within) |
 /// | its complement, however small | [`miss_probability`](Self::miss_probability) | [`miss_probability_within`](Self::miss_probability_within) |
 /// | the chance of being in states | [`long_run_probability`](Self::long_run_probability) | [`probability_at`](Self::probability_at) |
-/// | the law of the state | [`stationary_law`](Self::stationary_law), [`long_run_law`](Self::long_run_law) | [`law_at`](Self::law_at) |
+/// | the distribution of the state | [`stationary_law`](Self::stationary_law), [`long_run_law`](Self::long_run_law) | [`law_at`](Self::law_at) |
 /// | a mean reward in total | [`reward_until`](Self::reward_until) | [`cumulative_reward`](Self::cumulative_reward) |
 /// | a mean reward per unit of time | [`long_run_reward`](Self::long_run_reward) | [`reward_at`](Self::reward_at) |
 /// | a value for every start | each answer's [`by_state`](crate::StateValues::by_state) | [`stopped_mean_by_state`](Self::stopped_mean_by_state), [`cumulative_reward_by_state`](Self::cumulative_reward_by_state) |
@@ -121,8 +138,20 @@ impl<K: Time> Chain<K> {
     /// Zero is no transition, and values given twice for one pair of states add up. For another
     /// scalar or other options, use a [`ChainBuilder`].
     ///
+    /// # Complexity
+    /// Linear in the transitions, apart from sorting each row.
+    ///
     /// # Errors
-    /// As for [`ChainBuilder::new`], [`push`](ChainBuilder::push) and [`build`](ChainBuilder::build).
+    /// As for [`ChainBuilder::new`], [`push`](ChainBuilder::push) and
+    /// [`build`](ChainBuilder::build).
+    ///
+    /// # Example
+    /// ```
+    /// // A unit fails at the rate 1e-9, and is repaired at the rate 1.
+    /// let unit = markov_core::Ctmc::from_triplets(2, [(0, 1, 1e-9), (1, 0, 1.0)])?;
+    /// assert_eq!(unit.states(), 2);
+    /// # Ok::<(), markov_core::Error>(())
+    /// ```
     pub fn from_triplets(
         states: usize,
         triplets: impl IntoIterator<Item = (usize, usize, impl Number<Wide>)>,
@@ -261,7 +290,8 @@ impl<K: Time, T: Scalar> Chain<K, T> {
         &self.rows.options
     }
 
-    /// The same chain in another scalar, with its labels, rewards, initial law and options.
+    /// The same chain in another scalar, with its labels, rewards, initial distribution and
+    /// options.
     ///
     /// # Errors
     /// Whatever the converted numbers would get from a [`ChainBuilder`] and the `with_` methods.

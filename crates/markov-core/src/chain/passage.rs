@@ -12,6 +12,10 @@ const HIGHEST_MOMENT: u32 = 1000;
 impl<K: Time, T: Scalar> Chain<K, T> {
     /// The probability of ever reaching a goal.
     ///
+    /// # Complexity
+    /// One solve: linear in the states for a narrow chain, about `n^1.5` for a planar one, and `n³`
+    /// at worst. A large chain that would take longer is iterated.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
     ///
@@ -23,6 +27,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// assert_eq!(format!("{:.14e}", stiff.reach_probability(1)?.value), "2.50000000000000e-1");
     /// # Ok::<(), markov_core::Error>(())
     /// ```
+    #[doc(alias = "hitting probability", alias = "reachability", alias = "committor")]
     pub fn reach_probability(&self, goal: impl Goal) -> Result<StateValues<T>, Error> {
         let Reachability { never, surely } = self.reachability(goal)?;
         self.rows.solvers().first_of(&surely, &never)
@@ -30,8 +35,20 @@ impl<K: Time, T: Scalar> Chain<K, T> {
 
     /// The probability of never reaching a goal. It keeps its digits where `1 - p` would not.
     ///
+    /// # Complexity
+    /// One solve: linear in the states for a narrow chain, about `n^1.5` for a planar one, and `n³`
+    /// at worst. A large chain that would take longer is iterated.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
+    ///
+    /// # Example
+    /// ```
+    /// // From state 0, the chain ends in 1 or, very rarely, in 2.
+    /// let fork = markov_core::Ctmc::from_triplets(3, [(0, 1, 1.0), (0, 2, 1e-30)])?;
+    /// assert_eq!(format!("{:.3e}", fork.miss_probability(1)?.value), "1.000e-30");
+    /// # Ok::<(), markov_core::Error>(())
+    /// ```
     pub fn miss_probability(&self, goal: impl Goal) -> Result<StateValues<T>, Error> {
         let Reachability { never, surely } = self.reachability(goal)?;
         self.rows.solvers().first_of(&never, &surely)
@@ -41,8 +58,21 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     ///
     /// It is zero at a target, and infinite wherever the targets may be missed.
     ///
+    /// # Complexity
+    /// One solve: linear in the states for a narrow chain, about `n^1.5` for a planar one, and `n³`
+    /// at worst. A large chain that would take longer is iterated.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
+    ///
+    /// # Example
+    /// ```
+    /// // A unit fails at the rate 1e-9, and is repaired at the rate 1.
+    /// let unit = markov_core::Ctmc::from_triplets(2, [(0, 1, 1e-9), (1, 0, 1.0)])?;
+    /// assert_eq!(format!("{:.3e}", unit.mean_passage_time(1)?.value), "1.000e9");
+    /// # Ok::<(), markov_core::Error>(())
+    /// ```
+    #[doc(alias = "MTTF", alias = "MTTDL", alias = "MFPT", alias = "hitting time", alias = "first passage", alias = "time to absorption")]
     pub fn mean_passage_time(
         &self,
         targets: impl States,
@@ -57,6 +87,9 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     ///
     /// One elimination serves them all.
     ///
+    /// # Complexity
+    /// As for [`mean_passage_time`](Self::mean_passage_time), once for each order at most.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question); [`Error::InvalidArgument`] for
     /// an order over 1000, and [`Error::ResultOutOfRange`].
@@ -69,6 +102,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// assert!(tosses.iter().map(|moment| moment.value.to_f64()).eq([2.0, 6.0, 26.0]));
     /// # Ok::<(), markov_core::Error>(())
     /// ```
+    #[doc(alias = "variance")]
     pub fn passage_moments(
         &self,
         targets: impl States,
@@ -85,6 +119,10 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// The jump into a target counts. As in model checking, the result is `+∞` wherever the
     /// targets may be missed, whatever the rewards.
     ///
+    /// # Complexity
+    /// One solve: linear in the states for a narrow chain, about `n^1.5` for a planar one, and `n³`
+    /// at worst. A large chain that would take longer is iterated.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
     ///
@@ -97,6 +135,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// assert_eq!(game.reward_until("purse", 1)?.value.to_f64(), -8.0);
     /// # Ok::<(), markov_core::Error>(())
     /// ```
+    #[doc(alias = "expected cost")]
     pub fn reward_until(
         &self,
         rewards: &str,

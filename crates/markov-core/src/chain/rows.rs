@@ -10,6 +10,9 @@ impl<K: Time> Chain<K> {
     ///
     /// For a CTMC it is a matrix of rates, or a generator if its diagonal has a negative entry.
     ///
+    /// # Complexity
+    /// Linear in the entries.
+    ///
     /// # Errors
     /// [`Error::NotSquare`], [`Error::RowSum`], and those of a [`ChainBuilder`].
     ///

@@ -20,7 +20,7 @@ use crate::solve::{Answer, ChainKind, Evidence, Reachability, Signed, StateSet};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Sensitivity<T = Wide> {
-    /// The answer for the initial law.
+    /// The answer for the initial distribution.
     pub value: T,
     /// Its derivatives, in the order of [`Chain::transitions`].
     pub derivatives: Vec<T>,
@@ -44,6 +44,9 @@ struct Question<'a, T> {
 /// Derivatives of answers without a time bound. Each costs two solves, for all rates together.
 impl<K: Time, T: Scalar> Chain<K, T> {
     /// The derivatives of the [`mean_passage_time`](Self::mean_passage_time).
+    ///
+    /// # Complexity
+    /// A few solves, for all the derivatives together.
     ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question); [`Error::InvalidArgument`] if the

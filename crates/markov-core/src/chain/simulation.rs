@@ -70,7 +70,7 @@ fn pick<'a, T: Scalar>(
 
 /// Simulation.
 impl<K: Time, T: Scalar> Chain<K, T> {
-    /// A random path from the initial law. It may be endless.
+    /// A random path from the initial distribution. It may be endless.
     ///
     /// # Example
     /// ```
@@ -90,6 +90,9 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// The [`work_budget`](Options::work_budget) is for all paths together. A run that would pass
     /// it is refused before it starts, where its length can be foreseen.
     ///
+    /// # Complexity
+    /// The samples times the jumps of one path.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
     ///
@@ -102,6 +105,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// assert!(failed.interval(0.999)?.contains(&unit.reach_probability_within(1, 2.0)?.value));
     /// # Ok::<(), markov_core::Error>(())
     /// ```
+    #[doc(alias = "Monte Carlo", alias = "Gillespie")]
     pub fn simulate_reach(
         &self,
         goal: impl Goal,
@@ -179,7 +183,8 @@ impl<K: Time, T: Scalar> Chain<K, T> {
         Ok(Shard::new(reached, Provenance::new(&fingerprint, sampling)))
     }
 
-    /// A lower estimate of the mean number of jumps of a path, or 0 if a run surely fits the budget.
+    /// A lower estimate of the mean number of jumps of a path, or 0 if a run surely fits the
+    /// budget.
     fn forecast_jumps(
         &self,
         open: &StateSet,
@@ -212,7 +217,8 @@ impl<K: Time, T: Scalar> Chain<K, T> {
             return mean[0].value.to_wide();
         }
 
-        // The chain is too large for that, so follow its first paths, each to a few times its share.
+        // The chain is too large for that, so follow its first paths, each to a few times its
+        // share.
         let paths = (sampling.samples() / 256).min(32);
         let mut jumps = 0;
         for number in sampling.numbers().take(paths as usize) {

@@ -88,11 +88,13 @@ impl<K: Time> Chain<K> {
     /// A time is bracketed to 13 digits. The evidence is that of the probability at that time.
     ///
     /// # Complexity
-    /// About ten questions about a finite time, of up to twice the larger of the answer and the mean.
+    /// About ten questions about a finite time, of up to twice the larger of the answer and the
+    /// mean.
     ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question); [`Error::InvalidArgument`] unless
-    /// the probability is below 1; [`Error::ResultOutOfRange`] for a time beyond `f64`, or beyond 2⁵³ steps.
+    /// the probability is below 1; [`Error::ResultOutOfRange`] for a time beyond `f64`, or beyond
+    /// 2⁵³ steps.
     ///
     /// # Example
     /// ```

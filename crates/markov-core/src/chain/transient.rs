@@ -16,6 +16,10 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// A state `d` jumps away needs `d` products at least. If a long chain's far states do not
     /// matter, say so with [`negligible`](crate::Options::negligible).
     ///
+    /// # Complexity
+    /// About the largest rate times the time (or the steps) times the transitions. A small chain
+    /// takes `n³` for each doubling of the time instead, and one that settles stops early.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
     ///
@@ -27,14 +31,28 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// assert_eq!(format!("{:.9e}", counter.law_at(1.0)?.value[200]), "4.664626531e-376");
     /// # Ok::<(), markov_core::Error>(())
     /// ```
+    #[doc(alias = "transient distribution", alias = "uniformization", alias = "matrix exponential")]
     pub fn law_at(&self, time: K::Instant) -> Result<Answer<Vec<T>>, Error> {
         self.rows.solvers().distribution_at(time.horizon()?)
     }
 
     /// The probability of being in one of `states` at a time.
     ///
+    /// # Complexity
+    /// About the largest rate times the time (or the steps) times the transitions. A small chain
+    /// takes `n³` for each doubling of the time instead, and one that settles stops early.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
+    ///
+    /// # Example
+    /// ```
+    /// // A unit fails at the rate 1e-9, and is repaired at the rate 1.
+    /// let unit = markov_core::Ctmc::from_triplets(2, [(0, 1, 1e-9), (1, 0, 1.0)])?;
+    /// assert_eq!(format!("{:.3e}", unit.probability_at(1, 1.0)?.value), "6.321e-10");
+    /// # Ok::<(), markov_core::Error>(())
+    /// ```
+    #[doc(alias = "transient", alias = "point availability")]
     pub fn probability_at(
         &self,
         states: impl States,
@@ -44,6 +62,10 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     }
 
     /// The probability of reaching a goal no later than a time.
+    ///
+    /// # Complexity
+    /// About the largest rate times the time (or the steps) times the transitions. A small chain
+    /// takes `n³` for each doubling of the time instead, and one that settles stops early.
     ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
@@ -60,6 +82,7 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// assert_eq!(lost.evidence.method, Method::Squaring);
     /// # Ok::<(), markov_core::Error>(())
     /// ```
+    #[doc(alias = "unreliability", alias = "mission time", alias = "bounded until")]
     pub fn reach_probability_within(
         &self,
         goal: impl Goal,
@@ -72,8 +95,22 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     ///
     /// It keeps its digits where `1 - p` would not.
     ///
+    /// # Complexity
+    /// About the largest rate times the time (or the steps) times the transitions. A small chain
+    /// takes `n³` for each doubling of the time instead, and one that settles stops early.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
+    ///
+    /// # Example
+    /// ```
+    /// // A unit fails at the rate 1e-9, and is repaired at the rate 1.
+    /// let unit = markov_core::Ctmc::from_triplets(2, [(0, 1, 1e-9), (1, 0, 1.0)])?;
+    /// // It survives a thousand mean lives with the probability exp(-1000).
+    /// assert_eq!(format!("{:.3e}", unit.miss_probability_within(1, 1e12)?.value), "5.076e-435");
+    /// # Ok::<(), markov_core::Error>(())
+    /// ```
+    #[doc(alias = "reliability", alias = "survival")]
     pub fn miss_probability_within(
         &self,
         goal: impl Goal,
@@ -85,6 +122,10 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// The mean total of the rewards named `rewards` up to a time, jumps included.
     ///
     /// After `n` steps, a DTMC has earned in the states that it was in at steps `0..n`.
+    ///
+    /// # Complexity
+    /// About the largest rate times the time (or the steps) times the transitions. A small chain
+    /// takes `n³` for each doubling of the time instead, and one that settles stops early.
     ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
@@ -174,8 +215,21 @@ impl<K: Time, T: Scalar> Chain<K, T> {
 
     /// The mean of the state rewards named `rewards` at a time. Rewards for jumps play no part.
     ///
+    /// # Complexity
+    /// About the largest rate times the time (or the steps) times the transitions. A small chain
+    /// takes `n³` for each doubling of the time instead, and one that settles stops early.
+    ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
+    ///
+    /// # Example
+    /// ```
+    /// // A unit fails at the rate 1e-9, and is repaired at the rate 1.
+    /// let unit = markov_core::Ctmc::from_triplets(2, [(0, 1, 1e-9), (1, 0, 1.0)])?;
+    /// let unit = unit.with_state_rewards("cost", [0.0, 5.0])?;
+    /// assert_eq!(format!("{:.3e}", unit.reward_at("cost", 1.0)?.value), "3.161e-9");
+    /// # Ok::<(), markov_core::Error>(())
+    /// ```
     pub fn reward_at(&self, rewards: &str, time: K::Instant) -> Result<Answer<T>, Error> {
         self.at_times([time])?.reward_at(rewards).map(only)
     }

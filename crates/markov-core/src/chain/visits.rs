@@ -12,7 +12,7 @@ use crate::solve::{Answer, StateSet, StateValues};
 pub struct Absorption<T = crate::number::Wide> {
     /// Its states, rising. An absorbing state is a class of its own.
     pub states: Vec<usize>,
-    /// For the initial law, and for each start.
+    /// For the initial distribution, and for each start.
     pub probability: StateValues<T>,
 }
 
@@ -116,10 +116,14 @@ impl<K: Time, T: Scalar> Chain<K, T> {
         }))
     }
 
-    /// The probability of ending in each closed class, from every start. One elimination serves all.
+    /// The probability of ending in each closed class, from every start. One elimination serves
+    /// all.
     ///
-    /// The classes come by rising first state. For the initial law alone,
+    /// The classes come by rising first state. For the initial distribution alone,
     /// [`long_run_law`](Self::long_run_law) needs far less memory.
+    ///
+    /// # Complexity
+    /// One solve, as for [`reach_probability`](Self::reach_probability).
     ///
     /// # Errors
     /// Those of [every question](Chain#errors-of-every-question).
@@ -156,10 +160,10 @@ impl<K: Time, T: Scalar> Chain<K, T> {
 }
 
 impl<T: Scalar> Ctmc<T> {
-    /// The DTMC of its jumps, with its labels, initial law and options.
+    /// The DTMC of its jumps, with its labels, initial distribution and options.
     ///
-    /// A state's reward becomes what it earns in one visit, so totals until a goal stay as they are.
-    /// A state without jumps absorbs, and keeps its reward.
+    /// A state's reward becomes what it earns in one visit, so totals until a goal stay as they
+    /// are. A state without jumps absorbs, and keeps its reward.
     ///
     /// # Errors
     /// Those of a [`ChainBuilder`](crate::ChainBuilder), and [`Error::AmbiguousRewards`].

@@ -19,7 +19,8 @@ impl Binomial {
     /// For a probability of success. If it is close to 1, count the failures instead.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] for a probability outside `[0, 1]`, or over [`MAX_COUNT`](super::MAX_COUNT) trials.
+    /// [`Error::InvalidArgument`] for a probability outside `[0, 1]`, or over
+    /// [`MAX_COUNT`](super::MAX_COUNT) trials.
     pub fn new(trials: u64, probability: impl Into<Wide>) -> Result<Self, Error> {
         let success = probability.into();
         check_count("the number of trials", trials)?;

@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 use crate::error::Error;
 use crate::number::Wide;
 
-/// The largest size or mean of a law. A tail takes about its square root in operations.
+/// The largest size or mean of a distribution. A tail takes about its square root in operations.
 pub const MAX_COUNT: u64 = 1 << 40;
 
-/// A log-concave law on `0, 1, 2, …`: [`Binomial`](super::Binomial),
+/// A log-concave distribution on `0, 1, 2, …`: [`Binomial`](super::Binomial),
 /// [`Hypergeometric`](super::Hypergeometric) or [`Poisson`](super::Poisson).
 pub trait CountingLaw: sealed::Ratio {
     /// The counts of positive probability.

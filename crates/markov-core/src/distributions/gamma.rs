@@ -1,4 +1,4 @@
-//! The gamma law of unit scale, with both tails accurate far beyond the range of `f64`.
+//! The gamma distribution of unit scale, with both tails accurate far beyond the range of `f64`.
 
 use std::f64::consts::PI;
 
@@ -10,7 +10,7 @@ use crate::number::Wide;
 /// Apéry's constant.
 const ZETA_3: f64 = 1.202_056_903_159_594_3;
 
-/// The law with density `x^(shape - 1) exp(-x) / Γ(shape)`.
+/// The distribution with density `x^(shape - 1) exp(-x) / Γ(shape)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Gamma {
     pub shape: f64,

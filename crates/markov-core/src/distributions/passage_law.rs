@@ -1,19 +1,20 @@
-//! The law of a passage time, fitted to its first three moments.
+//! The distribution of a passage time, fitted to its first three moments.
 
 use super::gamma::{Gamma, Tails};
 use crate::error::Error;
 use crate::number::Wide;
 
-/// Moments this close to an exponential law's, relatively, differ from it by rounding alone.
+/// Moments this close to an exponential distribution's, relatively, differ from it by rounding
+/// alone.
 const MOMENT_ERROR: f64 = 1e-11;
 /// Shapes beyond these cannot be told from rounding error, or leave `f64`.
 const SHAPES: std::ops::RangeInclusive<f64> = 1e-300..=1e10;
 
-/// A law on `[0, ∞)` with three given moments: density, distribution and quantiles.
+/// A distribution on `[0, ∞)` with three given moments: density, distribution and quantiles.
 ///
-/// It is a gamma law, either delayed or mixed with a chance of taking no time at all. Between
-/// them the two forms fit any moments that a positive time can have. Exponential and Erlang laws
-/// are reproduced exactly.
+/// It is a gamma distribution, either delayed or mixed with a chance of taking no time at all.
+/// Between them the two forms fit any moments that a positive time can have. Exponential and Erlang
+/// distributions are reproduced exactly.
 ///
 /// # Accuracy
 /// It is a fit, and a very good one for a rare event seen from a stable state. That time is an
@@ -22,7 +23,7 @@ const SHAPES: std::ops::RangeInclusive<f64> = 1e-300..=1e10;
 /// in the moments cannot swamp the tail. Either way a probability at time `t` has a relative
 /// error of about `δ/t` at most, however small it is. Times below a few `δ` are not resolved.
 ///
-/// The law itself is evaluated without cancellation or underflow in either tail.
+/// The distribution itself is evaluated without cancellation or underflow in either tail.
 ///
 /// # Example
 /// ```
@@ -44,7 +45,7 @@ pub struct PassageLaw {
 }
 
 impl PassageLaw {
-    /// The exponential law with this mean.
+    /// The exponential distribution with this mean.
     ///
     /// # Errors
     /// [`Error::InvalidArgument`] unless the mean is finite and positive.
@@ -110,7 +111,7 @@ impl PassageLaw {
         self.delay + self.weight * self.scale * self.gamma.shape
     }
 
-    /// The time before which the fitted law has no mass.
+    /// The time before which the fitted distribution has no mass.
     pub fn delay(&self) -> Wide {
         self.delay
     }

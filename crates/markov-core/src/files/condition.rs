@@ -10,7 +10,8 @@ use crate::solve::StateSet;
 
 /// Bounds the recursion.
 const MAX_NESTING: usize = 64;
-/// Each comparison and the orders that pass it. Longer signs come before those that they start with.
+/// Each comparison and the orders that pass it. Longer signs come before those that they start
+/// with.
 const COMPARISONS: [(&str, &[Ordering]); 7] = [
     ("==", &[Ordering::Equal]),
     ("!=", &[Ordering::Less, Ordering::Greater]),

@@ -160,7 +160,8 @@ impl<'a, K: Time, T: Literal> Transitions<'a, K, T> {
         Ok(Self { header, builder, first_lines: vec![0; states], column_sums: None })
     }
 
-    /// In a matrix, a CTMC may have the negative diagonal of a generator, and a DTMC has no empty row.
+    /// In a matrix, a CTMC may have the negative diagonal of a generator, and a DTMC has no empty
+    /// row.
     pub fn of_matrix(self) -> Self {
         Self { column_sums: Some(vec![Wide::ZERO; self.first_lines.len()]), ..self }
     }

@@ -130,9 +130,10 @@ impl<K: Time> Chain<K> {
 impl<K: Time, T: Literal> Chain<K, T> {
     /// Parses files, with options and in any [`Literal`] scalar.
     ///
-    /// The chain starts with equal probability in each state labelled `init`, or else in state 0.
-    /// A reward structure without a name is called by its number, from `"1"`. One whose file does
-    /// not tell which action earns a reward gives [`Error::AmbiguousRewards`](crate::Error) when it is used.
+    /// The chain starts with equal probability in each state labelled `init`, or else in state 0. A
+    /// reward structure without a name is called by its number, from `"1"`. One whose file does not
+    /// tell which action earns a reward gives [`Error::AmbiguousRewards`](crate::Error) when it is
+    /// used.
     ///
     /// # Errors
     /// A [`ReadError`] with the file, the line and the cause. [`ReadErrorKind::Unsupported`] is
@@ -175,7 +176,8 @@ impl<K: Time, T: Literal> Chain<K, T> {
     }
 }
 
-/// Being neither generic nor inlined, it is compiled once, and not in every crate that reads a file.
+/// Being neither generic nor inlined, it is compiled once, and not in every crate that reads a
+/// file.
 #[inline(never)]
 fn parse_wide(
     kind: ChainKind,

@@ -72,7 +72,8 @@ pub fn save_shard(
     results: &impl Serialize,
 ) -> Result<(), WriteError> {
     let path = path.as_ref();
-    // A job that was given up for lost may still be writing, so each process has a draft of its own.
+    // A job that was given up for lost may still be writing, so each process has a draft of its
+    // own.
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let draft = path.with_file_name(format!(".{name}.{}.part", std::process::id()));
     let write = || -> io::Result<()> {

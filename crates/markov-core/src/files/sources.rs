@@ -96,7 +96,8 @@ impl Sources {
         sources
     }
 
-    /// Reads a main file and, if its format has any, the [files beside it](super) that share its name.
+    /// Reads a main file and, if its format has any, the [files beside it](super) that share its
+    /// name.
     ///
     /// # Errors
     /// Those of [`Text::read`] and [`kind`](Self::kind).

@@ -41,7 +41,8 @@ impl Bracket {
                 break;
             }
             let offset = self.secant_zero() - middle;
-            // How far from the middle a step may be, if bisection is still to finish in the steps that remain.
+            // How far from the middle a step may be, if bisection is still to finish in the steps
+            // that remain.
             let slack = (resolution * 2f64.powi(remaining as i32) - width) / 2.0;
             let distance = (offset.abs() - nudge_scale * width * width).min(slack).max(0.0);
             let next = middle + distance.copysign(offset);

@@ -17,6 +17,7 @@ const HOUR_SECONDS: f64 = 3600.0;
 /// assert!(back.fit().relative_error(1.0.into()) < 1e-15);
 /// # Ok::<(), markov_core::Error>(())
 /// ```
+#[doc(alias = "FIT", alias = "MTBF", alias = "MTTF")]
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct FailureRate {
@@ -82,7 +83,8 @@ impl FailureRate {
     /// The rate that gives a failure within this time with this probability.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] unless the probability is below 1, and the time finite and positive.
+    /// [`Error::InvalidArgument`] unless the probability is below 1, and the time finite and
+    /// positive.
     pub fn from_probability(probability: impl Into<Wide>, seconds: f64) -> Result<Self, Error> {
         let probability = check_probability("the probability of failure", probability)?;
         if probability == Wide::ONE {

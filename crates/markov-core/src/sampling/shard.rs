@@ -6,7 +6,8 @@ use crate::sampling::{Proportion, Provenance, RatioTally, Tally};
 /// A plain tally with its [`Provenance`]: one job's part of a run, whose merge is checked.
 ///
 /// [`Proportion`], [`Tally`] and [`RatioTally`] are bare numbers, and their own `merge` adds up
-/// whatever it is given. For a run that several jobs share, take the sampler that returns a `Shard`.
+/// whatever it is given. For a run that several jobs share, take the sampler that returns a
+/// `Shard`.
 ///
 /// # Example
 /// ```

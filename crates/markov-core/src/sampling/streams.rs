@@ -86,7 +86,8 @@ impl Sampling {
     /// Draws the samples in parallel, at most `at_once` at a time, and records them in order.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] if there are no samples; [`Error::Cancelled`]; any error of `draw`.
+    /// [`Error::InvalidArgument`] if there are no samples; [`Error::Cancelled`]; any error of
+    /// `draw`.
     pub fn run<S: Send, E: From<Error> + Send>(
         &self,
         monitor: &Monitor,
@@ -118,7 +119,8 @@ impl Sampling {
     /// states merge the same in any order, as counts do. A run may then be cut at any sample.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] if there are no samples; [`Error::Cancelled`]; any error of `draw`.
+    /// [`Error::InvalidArgument`] if there are no samples; [`Error::Cancelled`]; any error of
+    /// `draw`.
     pub fn run_blocks<S: Send, E: From<Error> + Send>(
         &self,
         monitor: &Monitor,

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use crate::number::{Arithmetic, Scalar, Show, Wide};
 
-/// A value for the chain's initial law, and how far to trust it.
+/// A value for the chain's initial distribution, and how far to trust it.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -16,12 +16,12 @@ pub struct Answer<V> {
     pub evidence: Evidence,
 }
 
-/// A value for the chain's initial law and for each start, and how far to trust them.
+/// A value for the chain's initial distribution and for each start, and how far to trust them.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct StateValues<V> {
-    /// The value for the initial law.
+    /// The value for the initial distribution.
     pub value: V,
     /// The value for a start in each state.
     pub by_state: Vec<V>,
@@ -38,7 +38,8 @@ pub struct Evidence {
     pub method: Method,
     /// What separates each number from the true one.
     pub accuracy: Accuracy,
-    /// `gains + losses` for the initial law, if its value is `gains - losses` with both positive.
+    /// `gains + losses` for the initial distribution, if its value is `gains - losses` with both
+    /// positive.
     ///
     /// Only rewards of both signs cause that. Errors are then relative to this, not to the value.
     pub gross: Option<Wide>,
@@ -90,7 +91,7 @@ impl Evidence {
     /// The interval that is proven to hold the true value of `value`.
     ///
     /// `None` unless the accuracy is [`Accuracy::Bounded`]. With rewards of both signs it holds
-    /// for the initial law's value only.
+    /// for the initial distribution's value only.
     pub fn bounds(&self, value: Wide) -> Option<RangeInclusive<Wide>> {
         let Accuracy::Bounded { relative_error } = self.accuracy else { return None };
         let size = if value.is_finite() { self.gross.unwrap_or(value.abs()) } else { Wide::ZERO };
@@ -207,7 +208,7 @@ impl<T: Scalar> fmt::Display for Answer<Vec<T>> {
     }
 }
 
-/// As the [`Answer`] for the initial law.
+/// As the [`Answer`] for the initial distribution.
 impl<T: Scalar> fmt::Display for StateValues<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.value.show(f)?;

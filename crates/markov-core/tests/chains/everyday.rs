@@ -289,7 +289,8 @@ fn rational_derivatives_are_exact_and_confirm_the_rounded_ones() {
         chain.mean_passage_time_sensitivity("full").unwrap(),
         exact.mean_passage_time_sensitivity("full").unwrap(),
     );
-    // The mean is a ratio of terms that are linear in each rate. Two more values give its derivative.
+    // The mean is a ratio of terms that are linear in each rate. Two more values give its
+    // derivative.
     for (index, (_, _, rate)) in exact.transitions().enumerate() {
         let rise = |times: u32| {
             let count = std::cell::Cell::new(0);

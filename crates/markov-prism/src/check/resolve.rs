@@ -13,7 +13,8 @@ use crate::syntax::{
 };
 use crate::term::{Quantity, Real, Scope, Term, wrong_type};
 
-/// Limits on the parts of a query that are not plain expressions, with named properties written out.
+/// Limits on the parts of a query that are not plain expressions, with named properties written
+/// out.
 const MOST_PARTS: usize = 100_000;
 const MOST_DEPTH: usize = 100;
 

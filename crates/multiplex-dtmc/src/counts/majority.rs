@@ -1,9 +1,9 @@
 //! How many majority gates see two or more ones, when wires are dealt out by permutations.
 //!
-//! If one bundle with `z` ones feeds all three inputs, the chance that `k` gates see a majority is a
-//! sum over `d`, the number of gates whose first two inputs are 1 and 0. As many have 0 and 1, and
-//! the third input decides in those `2d` gates alone. Up to a factor that depends only on `z`, a
-//! term is
+//! If one bundle with `z` ones feeds all three inputs, the chance that `k` gates see a majority is
+//! a sum over `d`, the number of gates whose first two inputs are 1 and 0. As many have 0 and 1,
+//! and the third input decides in those `2d` gates alone. Up to a factor that depends only on `z`,
+//! a term is
 //!
 //! ```text
 //!                                (2d)! (N - 2d)! / d!²
@@ -203,7 +203,8 @@ impl<T: Scalar> Counts<'_, T> {
         self.normalized(law)
     }
 
-    /// The overlaps of two random sets of wires, with their probabilities in proportion to `weight`.
+    /// The overlaps of two random sets of wires, with their probabilities in proportion to
+    /// `weight`.
     fn hypergeometric(&self, x: usize, y: usize, weight: T) -> impl Iterator<Item = (usize, T)> {
         let wires = self.wires;
         let scale = [x, wires - x, y, wires - y]

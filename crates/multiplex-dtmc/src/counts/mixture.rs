@@ -8,11 +8,12 @@ use super::{Counts, PARALLEL_WIRES, powers};
 use crate::Error;
 use crate::channel::Bit;
 
-/// Entries of the law that share one table of weights.
+/// Entries of the distribution that share one table of weights.
 const STRIDE: usize = 16;
 /// Components that are mixed together, few enough for their tables to stay in cache.
 const GROUP: usize = 1024;
-/// Groups that are worked out at once. A few keep the memory linear, and the order of the sum fixed.
+/// Groups that are worked out at once. A few keep the memory linear, and the order of the sum
+/// fixed.
 const GROUPS_AT_ONCE: usize = 16;
 
 /// By repeated squaring, from the highest bit of the exponent.
@@ -28,7 +29,8 @@ fn power<T: Scalar>(base: &T, exponent: usize) -> T {
 }
 
 impl<T: Scalar> Counts<'_, T> {
-    /// A mixture of binomial laws. `component(i)` is a weight and the law of each wire.
+    /// A mixture of binomial distributions. `component(i)` is a weight and the distribution of each
+    /// wire.
     pub fn binomials(
         &self,
         components: usize,

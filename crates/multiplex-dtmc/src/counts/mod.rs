@@ -1,11 +1,12 @@
-//! What one layer does to the law of a count.
+//! What one layer does to the distribution of a count.
 //!
-//! Every probability here is a ratio of factorials. With those tabulated, each entry of a new law
-//! is one sum of products along a few tables, which takes no subtraction and linear memory.
+//! Every probability here is a ratio of factorials. With those tabulated, each entry of a new
+//! distribution is one sum of products along a few tables, which takes no subtraction and linear
+//! memory.
 //!
-//! Factors that are the same for all entries are left out, and come back when the law is normalised.
-//! This file has the noise and the NAND gates, `majority` the majority gates, `mixture` gates that
-//! are independent, and `table` the sums themselves. Below, `N` is the number of wires.
+//! Factors that are the same for all entries are left out, and come back when the distribution is
+//! normalised. This file has the noise and the NAND gates, `majority` the majority gates, `mixture`
+//! gates that are independent, and `table` the sums themselves. Below, `N` is the number of wires.
 
 mod majority;
 mod mixture;
@@ -20,12 +21,12 @@ use self::table::{Table, Workspace};
 use crate::Error;
 use crate::channel::Channel;
 
-/// Entries of a law that one task works out.
+/// Entries of a distribution that one task works out.
 const CHUNK: usize = 128;
-/// Laws shorter than this are not worth a second thread.
+/// Distributions shorter than this are not worth a second thread.
 const PARALLEL_WIRES: usize = 400;
 
-/// The tables for bundles of one size. A law is a vector of `wires + 1` probabilities.
+/// The tables for bundles of one size. A distribution is a vector of `wires + 1` probabilities.
 pub(crate) struct Counts<'a, T> {
     pub wires: usize,
     pub zero: T,
@@ -60,7 +61,7 @@ impl<'a, T: Scalar> Counts<'a, T> {
         Self { wires, zero, factorials, inverse, inverse_falling, tracker }
     }
 
-    /// The law with these counts and probabilities.
+    /// The distribution with these counts and probabilities.
     pub fn law(&self, atoms: impl IntoIterator<Item = (usize, T)>) -> Vec<T> {
         let mut law = vec![self.zero.clone(); self.wires + 1];
         for (count, probability) in atoms {
@@ -120,7 +121,8 @@ impl<'a, T: Scalar> Counts<'a, T> {
         let scaled = self.per_arrangement(law, 2);
         let squares: Table<T> = self.inverse.values.iter().map(|r| r.clone().times(r)).collect();
         let falling = &self.inverse_falling.values;
-        // Every other entry of the falling table, so that `1/(N - both - 2d)!` is contiguous in `d`.
+        // Every other entry of the falling table, so that `1/(N - both - 2d)!` is contiguous in
+        // `d`.
         let by_twos: [Table<T>; 2] =
             [0, 1].map(|odd| falling.iter().skip(odd).step_by(2).cloned().collect());
         // With `both + d` ones, `d` gates see each mixed pair and `wires - both - 2d` two zeros.
@@ -178,7 +180,7 @@ impl<'a, T: Scalar> Counts<'a, T> {
         law.iter().zip(ways).map(scale).collect()
     }
 
-    /// The law that is in proportion to `entry` on `counts`, and zero elsewhere.
+    /// The distribution that is in proportion to `entry` on `counts`, and zero elsewhere.
     fn tabulate(
         &self,
         counts: Range<usize>,

@@ -1,10 +1,10 @@
 //! The yield of a tile, summed over its defect maps one wire at a time.
 //!
 //! A literal whose transistors are all stuck on drops out of its term, and a term whose transistor
-//! is stuck on drops out of an output wire. So each output wire computes the OR of some cubes, and a
-//! state holds the truth table of that OR so far, for each wire of each open rail. A rail is open from
-//! its first term until its last. Later terms only add ones, so a faulty 1 is final as soon as it
-//! appears, while a faulty 0 is known only when the rail closes.
+//! is stuck on drops out of an output wire. So each output wire computes the OR of some cubes, and
+//! a state holds the truth table of that OR so far, for each wire of each open rail. A rail is open
+//! from its first term until its last. Later terms only add ones, so a faulty 1 is final as soon as
+//! it appears, while a faulty 0 is known only when the rail closes.
 
 use itertools::Itertools;
 use markov_core::{Chance, Wide};
@@ -79,7 +79,8 @@ pub(super) fn exact_yield(
 }
 
 impl Sweep<'_> {
-    /// Sums over the defects of one copy of a term: the literals that it keeps, and the wires that it gates.
+    /// Sums over the defects of one copy of a term: the literals that it keeps, and the wires that
+    /// it gates.
     fn add_copy(&mut self, states: &States, term: &Term) -> Result<States, Error> {
         let Self { stuck, ways, .. } = *self;
         let lost = stuck.all_of(ways as u64);
@@ -160,7 +161,8 @@ impl Sweep<'_> {
     }
 }
 
-/// The truth table of a cube. Bit `k` of a row's number is input `k`. With under six inputs the rows repeat.
+/// The truth table of a cube. Bit `k` of a row's number is input `k`. With under six inputs the
+/// rows repeat.
 fn truth_table(literals: &[Rail], words: usize) -> Vec<u64> {
     let mut table = vec![0; words];
     for row in 0..64 * words {

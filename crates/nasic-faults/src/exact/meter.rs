@@ -7,7 +7,8 @@ use crate::error::{MEMORY_BUDGET, WORK_BUDGET};
 
 /// What a byte of a table counts for against the work budget.
 const WORK_PER_BYTE: u64 = 40;
-/// An allowance for what an entry takes beside its key: its value, its hash and the allocator's share.
+/// An allowance for what an entry takes beside its key: its value, its hash and the allocator's
+/// share.
 const ENTRY_BYTES: u64 = 100;
 /// The memory budget must hold so many times a table: several are alive at once, and each may grow.
 const TABLES_IN_BUDGET: u64 = 8;

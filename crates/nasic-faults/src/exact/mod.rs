@@ -27,7 +27,8 @@ use crate::{Error, Rail, Rule, SignalErrors, Tile, TileModel};
 /// It iterates in the order of insertion, so that sums round alike in every run.
 type Table<K, V> = IndexMap<K, V, FixedState>;
 
-/// One module of a tile, whose transistors are stuck on independently. Its inputs are sound and random.
+/// One module of a tile, whose transistors are stuck on independently. Its inputs are sound and
+/// random.
 ///
 /// Right and wrong outcomes are summed apart, so each keeps its relative accuracy.
 ///
@@ -61,7 +62,8 @@ pub struct OutputErrors {
     pub ones: Chance,
     /// Its errors, averaged over the inputs. A value that it never takes is never wrong.
     pub exact: SignalErrors,
-    /// Those of the paper's [model](TileModel), with the inputs that it reads and its number of terms.
+    /// Those of the paper's [model](TileModel), with the inputs that it reads and its number of
+    /// terms.
     pub approximate: SignalErrors,
 }
 
@@ -101,8 +103,9 @@ impl<'a> Analysis<'a> {
 
     /// The errors of each output rail, exactly and by the paper's approximation.
     ///
-    /// Inputs that leave the unfinished terms equally far from true are summed together. The cost is
-    /// at most that of all patterns of the inputs that one output reads, and far less for most covers.
+    /// Inputs that leave the unfinished terms equally far from true are summed together. The cost
+    /// is at most that of all patterns of the inputs that one output reads, and far less for most
+    /// covers.
     ///
     /// # Errors
     /// [`Error::TooLarge`] past a budget; [`Error::Core`] if cancelled.

@@ -1,9 +1,10 @@
 //! The errors of one output wire, summed over its inputs one at a time.
 //!
-//! The wire reads 0 with probability `Π (1 - (1 - Pd) Pd^(r d))^r` over its terms. `Pd` is the defect
-//! rate, `r` the redundancy, and the distance `d` counts the literals of a term that the input violates.
-//! A term is open from the first of its inputs that is assigned until the last, and finished after that.
-//! Its factor is then known, so a state need only hold the distances of the open terms.
+//! The wire reads 0 with probability `Π (1 - (1 - Pd) Pd^(r d))^r` over its terms. `Pd` is the
+//! defect rate, `r` the redundancy, and the distance `d` counts the literals of a term that the
+//! input violates. A term is open from the first of its inputs that is assigned until the last, and
+//! finished after that. Its factor is then known, so a state need only hold the distances of the
+//! open terms.
 
 use itertools::Itertools;
 use markov_core::{Chance, Wide};

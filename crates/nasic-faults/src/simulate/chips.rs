@@ -9,6 +9,19 @@ use crate::{Area, Error};
 /// The yield, area and frequencies of sampled chips, and the paper's figures of merit.
 ///
 /// Two are equal if their numbers are, whatever their [provenance](Self::provenance).
+///
+/// # Example
+/// ```
+/// use nasic_faults::{Defects, Design, Experiment, Sampling, Tile};
+///
+/// let and = Design::from(Tile::from_cubes(2, 1, ["11 1"])?);
+/// let experiment = Experiment::new(&and, Defects::stuck_on(0.1)?);
+/// let chips = experiment.sample(&Sampling::new(1, 10_000))?;
+/// // Either transistor of the term is fatal if it is stuck on, and so is that of the output.
+/// assert!(chips.working().interval(0.999)?.contains(&0.729.into()));
+/// # Ok::<(), nasic_faults::Error>(())
+/// ```
+#[doc(alias = "yield")]
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Chips {
@@ -32,8 +45,8 @@ impl Chips {
         self.working
     }
 
-    /// Says if too few chips work for an estimate of the yield, and of all that follows from it. The
-    /// interval of [`working`](Self::working) holds all the same.
+    /// Says if too few chips work for an estimate of the yield, and of all that follows from it.
+    /// The interval of [`working`](Self::working) holds all the same.
     pub fn yield_warning(&self) -> Option<SamplingWarning> {
         self.working.warning()
     }
@@ -43,7 +56,8 @@ impl Chips {
         self.working.complement().warning()
     }
 
-    /// The experiment and the samples that they come from. Chips stored by version 0.1.0 know neither.
+    /// The experiment and the samples that they come from. Chips stored by version 0.1.0 know
+    /// neither.
     pub fn provenance(&self) -> &Provenance {
         &self.provenance
     }
@@ -91,8 +105,9 @@ impl Chips {
     /// Takes in the chips of another share of the same run.
     ///
     /// # Errors
-    /// [`Error::Core`] if they are of another experiment or repeat any of these samples, which leaves
-    /// these as they were. Of chips without a [provenance](Self::provenance) only the area is checked.
+    /// [`Error::Core`] if they are of another experiment or repeat any of these samples, which
+    /// leaves these as they were. Of chips without a [provenance](Self::provenance) only the area
+    /// is checked.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
         let provenance = self.provenance.joined(&other.provenance)?;
 

@@ -2,13 +2,15 @@
 //!
 //! A crossbar is two planes of dynamic NAND gates. Every wire is precharged to 1, and discharges if
 //! all the transistors along it conduct. In the first plane the inputs gate the wires of the terms,
-//! so a true term goes to 0. In the second the terms gate the output wires, so a discharged term holds
-//! an output at 1, unless the transistor between them is stuck on. With `ways`-fold redundancy
-//! each term has `ways` copies, each rail `ways` wires, and each literal `ways` transistors in series.
+//! so a true term goes to 0. In the second the terms gate the output wires, so a discharged term
+//! holds an output at 1, unless the transistor between them is stuck on. With `ways`-fold
+//! redundancy each term has `ways` copies, each rail `ways` wires, and each literal `ways`
+//! transistors in series.
 //!
 //! A term can discharge only where each literal has a wire at 1, or is stuck on throughout in some
-//! copy. That test passes over most terms in a few operations, and the transistors that a term gates
-//! are not even drawn until it first discharges. A voter on twelve wires has 924 terms, and needs few.
+//! copy. That test passes over most terms in a few operations, and the transistors that a term
+//! gates are not even drawn until it first discharges. A voter on twelve wires has 924 terms, and
+//! needs few.
 
 use std::ops::Range;
 
@@ -23,7 +25,8 @@ use crate::{Defects, Error, Rail, Term, Tile};
 pub(super) struct Crossbar<'a> {
     pub tile: &'a Tile,
     pub ways: usize,
-    /// The transistors that are simulated for each literal on a wire: `ways`, or 1 that stands for them all.
+    /// The transistors that are simulated for each literal on a wire: `ways`, or 1 that stands for
+    /// them all.
     pub series: usize,
     input_rails: Vec<Rail>,
     /// The stuck-on transistors of the first plane, by term, copy, literal and place in the series.
@@ -52,7 +55,8 @@ struct SecondPlane {
 }
 
 impl SecondPlane {
-    /// The `length` transistors that term `number` gates: by copy of the term, then by rail and by wire.
+    /// The `length` transistors that term `number` gates: by copy of the term, then by rail and by
+    /// wire.
     #[inline(always)]
     fn gated_by(&mut self, number: usize, length: usize) -> &mut [Lanes] {
         let start = self.starts[number].unwrap_or_else(|| self.draw(number, length));
@@ -79,7 +83,8 @@ impl<'a> Crossbar<'a> {
         for term in tile.terms() {
             // `stuck` and `bypassed`.
             words += term.literals.len() * (ways * series + 1);
-            // The second plane, whose vector may have twice the room that it uses, and `open_terms`.
+            // The second plane, whose vector may have twice the room that it uses, and
+            // `open_terms`.
             words += (2 * term.outputs.len() * ways + 1) * ways;
         }
         words as u64
@@ -187,7 +192,8 @@ impl<'a> Crossbar<'a> {
                 if low.is_none() {
                     continue;
                 }
-                // Second plane: it then holds an output wire at 1, unless that transistor is stuck on.
+                // Second plane: it then holds an output wire at 1, unless that transistor is stuck
+                // on.
                 let length = term.outputs.len() * ways;
                 let stuck = &self.second.gated_by(number, length * ways)[copy * length..];
                 for (rail, stuck) in term.outputs.iter().zip(stuck.chunks_exact(ways)) {
@@ -197,8 +203,8 @@ impl<'a> Crossbar<'a> {
                     }
                 }
             }
-            // Terms only raise outputs, so a lane is done once all its wires are at 1. That is worth
-            // checking where there is one rail, as in a voter.
+            // Terms only raise outputs, so a lane is done once all its wires are at 1. That is
+            // worth checking where there is one rail, as in a voter.
             if has_one_rail {
                 undecided = undecided & !in_all(&self.outputs[..ways]);
                 if undecided.is_none() {
@@ -214,7 +220,8 @@ impl<'a> Crossbar<'a> {
             .gated_by(number, self.tile.terms()[number].outputs.len() * self.ways * self.ways)
     }
 
-    /// Draws the wires that are broken or have a stuck-off transistor: those of the terms, then the outputs.
+    /// Draws the wires that are broken or have a stuck-off transistor: those of the terms, then the
+    /// outputs.
     fn draw_open_wires(&mut self, defects: &Defects, stream: &mut Stream) -> Result<(), Error> {
         let (ways, terms) = (self.ways, self.tile.terms());
         let fan_ins = self.tile.fan_ins();
@@ -230,7 +237,8 @@ impl<'a> Crossbar<'a> {
         Ok(())
     }
 
-    /// Rows are the wires of the terms. Columns are those of the input rails, and then of the outputs.
+    /// Rows are the wires of the terms. Columns are those of the input rails, and then of the
+    /// outputs.
     fn draw_clusters(&mut self, clusters: Clusters, stream: &mut Stream) -> Result<(), Error> {
         let Clusters { rate, radius, density } = clusters;
         let ways = self.ways;

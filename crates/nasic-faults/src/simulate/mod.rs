@@ -57,18 +57,23 @@ impl Worker<'_> {
 }
 
 impl Experiment<'_> {
-    /// Draws a defect map for each chip, runs the design's test, and finds each working chip's top frequency.
+    /// Draws a defect map for each chip, runs the design's test, and finds each working chip's top
+    /// frequency.
     ///
     /// That is the highest up to which it passes the test at every slower clock. A wire that is too
-    /// slow stays at 1, so a voter does not wait for it once it has enough zeros from others. Memory
-    /// does not grow with the samples, and as many threads work as fit in its budget.
+    /// slow stays at 1, so a voter does not wait for it once it has enough zeros from others.
+    /// Memory does not grow with the samples, and as many threads work as fit in its budget.
     ///
-    /// The work is in proportion to the samples, so the default work budget sets it no limit. A lower
-    /// one does: an operation is one transistor of 512 chips in one step of the test.
+    /// The work is in proportion to the samples, so the default work budget sets it no limit. A
+    /// lower one does: an operation is one transistor of 512 chips in one step of the test.
+    ///
+    /// # Complexity
+    /// The samples times the transistors times the steps of the test, for 512 chips at a time.
     ///
     /// # Errors
-    /// Those of [`Design::test`](crate::Design::test) and [`area`](Self::area); [`Error::OutsideTable`];
-    /// [`Error::Core`] without samples, over a budget, or if cancelled.
+    /// Those of [`Design::test`](crate::Design::test) and [`area`](Self::area);
+    /// [`Error::OutsideTable`]; [`Error::Core`] without samples, over a budget, or if cancelled.
+    #[doc(alias = "yield", alias = "Monte Carlo")]
     pub fn sample(&self, sampling: &Sampling) -> Result<Chips, Error> {
         self.sample_on(usize::MAX, sampling)
     }

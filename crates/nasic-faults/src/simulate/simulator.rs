@@ -94,7 +94,8 @@ impl<'a> Simulator<'a> {
         Ok(())
     }
 
-    /// For each of [`Timing::periods`], the lanes of `alive` that pass at it and at all longer ones.
+    /// For each of [`Timing::periods`], the lanes of `alive` that pass at it and at all longer
+    /// ones.
     ///
     /// The list ends before the first period at which none passes.
     pub fn passing_lanes(
@@ -123,7 +124,8 @@ impl<'a> Simulator<'a> {
         Ok(passed)
     }
 
-    /// Evaluates every stage once, into `now`. The wires of lanes that are not alive come out as anything.
+    /// Evaluates every stage once, into `now`. The wires of lanes that are not alive come out as
+    /// anything.
     ///
     /// It and all that it calls are inlined, so that they are compiled for each SIMD level.
     #[inline(always)]
@@ -182,7 +184,8 @@ impl<'a> Simulator<'a> {
         }
     }
 
-    /// The lanes in which some rail of an output of the design is wrong, by the experiment's [`Rule`].
+    /// The lanes in which some rail of an output of the design is wrong, by the experiment's
+    /// [`Rule`].
     #[inline(always)]
     fn wrong_lanes(&self, expected: &[bool]) -> Lanes {
         let mut wrong = Lanes::NONE;

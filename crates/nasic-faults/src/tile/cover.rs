@@ -1,4 +1,5 @@
-//! Complements and prime covers: one pass of Espresso's expand and irredundant (Brayton et al. 1984).
+//! Complements and prime covers: one pass of Espresso's expand and irredundant (Brayton et al.
+//! 1984).
 
 use std::cmp::Reverse;
 
@@ -61,7 +62,8 @@ impl Minimizer {
         Ok(primes)
     }
 
-    /// Cubes for all that a cover leaves out, or the first `enough` of them, by Shannon's expansion.
+    /// Cubes for all that a cover leaves out, or the first `enough` of them, by Shannon's
+    /// expansion.
     fn uncovered(&mut self, cover: Vec<Cube>, enough: usize) -> Result<Vec<Cube>, Error> {
         let (mut found, mut stack) = (Vec::new(), vec![(Cube::new(), cover)]);
         while let Some((path, cover)) = stack.pop().filter(|_| found.len() < enough) {

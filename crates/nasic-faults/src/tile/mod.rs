@@ -1,7 +1,7 @@
 //! Two-level NAND-NAND logic.
 //!
-//! A [`Tile`] is a list of terms (`term.rs`). `cover.rs` complements and minimizes it, `pla.rs` reads
-//! it from a file, and `foreign.rs` names the format of a file that is something else.
+//! A [`Tile`] is a list of terms (`term.rs`). `cover.rs` complements and minimizes it, `pla.rs`
+//! reads it from a file, and `foreign.rs` names the format of a file that is something else.
 
 mod cover;
 mod foreign;
@@ -48,7 +48,8 @@ impl Tile {
     /// Bit `k` of the argument is input `k`, and bit `k` of the result is output `k`.
     ///
     /// # Errors
-    /// [`Error::TooLarge`] for over 16 inputs; [`Error::Core`] unless there are from 1 to 64 outputs.
+    /// [`Error::TooLarge`] for over 16 inputs; [`Error::Core`] unless there are from 1 to 64
+    /// outputs.
     pub fn from_fn(
         inputs: usize,
         outputs: usize,

@@ -1,6 +1,7 @@
 //! The voters and the area that the figures of Khan et al. (2012) imply.
 //!
-//! The quoted values for WISP-0 come from a separate simulator, with 1000 defect maps for each case.
+//! The quoted values for WISP-0 come from a separate simulator, with 1000 defect maps for each
+//! case.
 
 use itertools::Itertools;
 use nasic_faults::*;

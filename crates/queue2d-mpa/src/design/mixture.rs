@@ -1,4 +1,5 @@
-//! The distribution that thresholds are drawn from in importance sampling: a mixture of normal ones.
+//! The distribution that thresholds are drawn from in importance sampling: a mixture of normal
+//! ones.
 
 use markov_core::{Stream, Wide};
 use rand::RngExt;

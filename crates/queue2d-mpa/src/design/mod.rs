@@ -25,7 +25,8 @@ impl FlipFlop {
         cell
     }
 
-    /// How many solves of this size fit together in the memory budget, and in what the system grants.
+    /// How many solves of this size fit together in the memory budget, and in what the system
+    /// grants.
     ///
     /// It is not the number of threads: a thread that waits within one solve may start another.
     fn solves_at_once(&self, size: Size) -> Result<usize, Error> {

@@ -40,8 +40,8 @@ impl FlipFlop {
     ///
     /// # Complexity
     /// The logarithm of the retention is nearly linear in the supply, so about ten solves, none
-    /// above 1.5 times the answer. A supply at which the cell is not bistable takes none. Large cells
-    /// are [estimated](Self::estimate_retention), but for one whole solve at the answer.
+    /// above 1.5 times the answer. A supply at which the cell is not bistable takes none. Large
+    /// cells are [estimated](Self::estimate_retention), but for one whole solve at the answer.
     ///
     /// # Errors
     /// [`Error::TargetOutOfReach`] if the highest supply falls short; [`Error::AtValue`], as when
@@ -81,11 +81,24 @@ impl FlipFlop {
 
     /// The same supply and the [retention](Self::estimate_retention) there, for a cell of any size.
     ///
-    /// [`lowest_supply`](Self::lowest_supply) also gives the corner times, so it ends with a solve of
-    /// the whole grid. Where the retention is an estimate, it meets the target by its error.
+    /// [`lowest_supply`](Self::lowest_supply) also gives the corner times, so it ends with a solve
+    /// of the whole grid. Where the retention is an estimate, it meets the target by its error.
+    ///
+    /// # Complexity
+    /// As for `lowest_supply`, without its last solve.
     ///
     /// # Errors
     /// As for `lowest_supply`.
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{FlipFlop, Node};
+    ///
+    /// let (volts, retention) = FlipFlop::new(0.3, Node::farads(5e-17)).retention_supply(3.6e12, 0.05..=0.4)?;
+    /// assert!(volts < 0.2 && retention.upset_rate().fit().to_f64() <= 1.0);
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
+    #[doc(alias = "vmin", alias = "DRV")]
     pub fn retention_supply(
         &self,
         target_seconds: impl Into<Wide>,

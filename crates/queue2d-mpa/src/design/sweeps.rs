@@ -13,12 +13,16 @@ pub struct SweepPoint {
     pub value: f64,
     /// The electrons that the two nodes swing by.
     pub electrons: (usize, usize),
-    /// The mean times between the corners, in seconds, and with them the [retention](CornerTimes::retention).
+    /// The mean times between the corners, in seconds, and with them the
+    /// [retention](CornerTimes::retention).
     pub times: CornerTimes,
 }
 
 impl FlipFlop {
     /// The retention and the corner times at each of `values`, in parallel as memory allows.
+    ///
+    /// # Complexity
+    /// One solve of the whole grid for each value.
     ///
     /// # Errors
     /// [`Error::AtValue`] with the first value that fails; [`Error::Core`] if cancelled.

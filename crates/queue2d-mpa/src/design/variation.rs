@@ -20,8 +20,8 @@ const LINE_SEARCHES: u64 = 3;
 /// Moves in one line search. Beyond 2 × 40 standard deviations a normal distribution means nothing.
 const MOST_MOVES: usize = 40;
 
-/// The standard deviations that a table should cover: samples spread by about seven around a likeliest
-/// failure that is up to five out in each threshold.
+/// The standard deviations that a table should cover: samples spread by about seven around a
+/// likeliest failure that is up to five out in each threshold.
 const TABLE_REACH: f64 = 12.0;
 
 /// Normal, independent variation of the thresholds.
@@ -45,21 +45,21 @@ impl FlipFlop {
     /// Estimates the probability that a cell with random thresholds is upset within a mission.
     ///
     /// The shifts add to the cell's own. Each sample is a [retention](Self::estimate_retention),
-    /// whose distribution is taken to be exponential, and a cell that is not bistable counts as failed.
-    /// A plain mean of the failure rate would be set by cells too rare to be in
-    /// any memory; a mission time counts each of those as the one failure that it is.
+    /// whose distribution is taken to be exponential, and a cell that is not bistable counts as
+    /// failed. A plain mean of the failure rate would be set by cells too rare to be in any memory;
+    /// a mission time counts each of those as the one failure that it is.
     ///
     /// # Accuracy
-    /// Importance sampling keeps the relative error under about 10% for 1000 samples, however
-    /// small the probability. A result that few samples carry has a [warning](VariedCells::warnings).
+    /// Importance sampling keeps the relative error under about 10% for 1000 samples, however small
+    /// the probability. A result that few samples carry has a [warning](VariedCells::warnings).
     ///
     /// # Complexity
     /// One solve a sample, and about 100 to find where to sample.
     ///
     /// # Errors
     /// [`Error::WorkBudget`]; [`Error::Core`] for a bad variation or if cancelled; those of
-    /// [`retention`](Self::retention). If a shift leaves a table, [`Error::VariationRange`] tells what
-    /// range it needs.
+    /// [`retention`](Self::retention). If a shift leaves a table, [`Error::VariationRange`] tells
+    /// what range it needs.
     ///
     /// # Example
     /// ```
@@ -187,8 +187,9 @@ impl Population<'_> {
         Ok(self.ln_upset(point, stored)? - squared_length(point) / 2.0)
     }
 
-    /// Climbs toward the peak of failure probability times density: the most probable failure point.
-    /// There the point is parallel to the gradient of the former, so each search is along that gradient.
+    /// Climbs toward the peak of failure probability times density: the most probable failure
+    /// point. There the point is parallel to the gradient of the former, so each search is along
+    /// that gradient.
     fn likeliest_failure(&self, stored: Corner, tracker: &Tracker<'_>) -> Result<Centre, Error> {
         /// The step of the finite differences, in standard deviations.
         const NUDGE: f64 = 0.05;

@@ -50,8 +50,9 @@ impl VariedCells {
 
     /// The probability that one cell is upset within the mission.
     ///
-    /// After a [`Warning::Sampling`], trust only [`array_failure_probability`](Self::array_failure_probability),
-    /// which for one cell bounds this.
+    /// After a [`Warning::Sampling`], trust only
+    /// [`array_failure_probability`](Self::array_failure_probability), which for one cell bounds
+    /// this.
     pub fn cell_failure_probability(&self) -> Estimate {
         self.failures.estimate()
     }
@@ -65,7 +66,8 @@ impl VariedCells {
     /// A confidence interval, at a level such as 0.95, for the probability that a plain memory
     /// fails within the mission. It is averaged over all the memories that could be made.
     ///
-    /// If few samples carry the estimate, the lower end is by Markov's inequality and the upper is 1.
+    /// If few samples carry the estimate, the lower end is by Markov's inequality and the upper is
+    /// 1.
     ///
     /// # Errors
     /// [`Error::Core`] for no cells, or a level that is not between 0 and 1.

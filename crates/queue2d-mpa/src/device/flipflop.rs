@@ -101,9 +101,9 @@ impl FlipFlop {
 
     /// Makes it a six-transistor SRAM cell in hold, with two of this n-channel access transistor.
     ///
-    /// The word line is at ground and both bit lines at the supply, so each leaks into its node while
-    /// that is low. Its `Vgs` is then minus the node's voltage, so a table must reach down to `-Vdd`.
-    /// Threshold shifts do not apply to it.
+    /// The word line is at ground and both bit lines at the supply, so each leaks into its node
+    /// while that is low. Its `Vgs` is then minus the node's voltage, so a table must reach down to
+    /// `-Vdd`. Threshold shifts do not apply to it.
     ///
     /// # Example
     /// ```
@@ -120,12 +120,23 @@ impl FlipFlop {
         Self { access: Some(Arc::new(transistor)), ..self }
     }
 
-    /// Uses the model with local detailed balance (Freitas, Proesmans and Esposito 2022).
+    /// Uses the model with local detailed balance (Freitas, Proesmans and Esposito 2021).
     ///
     /// A moving electron changes its node's voltage, so each reverse flow gets the factor
-    /// `exp(-q/(2CU))`, and the grid goes on past the rails. The [corners](Self::sink) are then states
-    /// that the cell hardly ever reaches, so ask for the [`retention`](Self::retention). A table must
-    /// cover gate voltages as far past the rails as the grid goes: seven times `√(kT/C)`.
+    /// `exp(-q/(2CU))`, and the grid goes on past the rails. The [corners](Self::sink) are then
+    /// states that the cell hardly ever reaches, so ask for the [`retention`](Self::retention). A
+    /// table must cover gate voltages as far past the rails as the grid goes: seven times
+    /// `√(kT/C)`.
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{FlipFlop, Node};
+    ///
+    /// let cell = FlipFlop::new(0.3, Node::electrons(50));
+    /// let consistent = cell.clone().with_detailed_balance();
+    /// assert!(consistent.retention()?.mean_seconds() > cell.retention()?.mean_seconds() * 10.0);
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
     #[must_use]
     pub fn with_detailed_balance(self) -> Self {
         Self { has_detailed_balance: true, ..self }
@@ -210,7 +221,8 @@ impl FlipFlop {
         Ok((size.rows - 1 - a, b))
     }
 
-    /// [`GridChain::solve`](crate::GridChain::solve) on this cell's chain, which is not built if the solve would not fit.
+    /// [`GridChain::solve`](crate::GridChain::solve) on this cell's chain, which is not built if
+    /// the solve would not fit.
     ///
     /// # Errors
     /// Those of [`chain`](Self::chain) and [`GridChain::solve`](crate::GridChain::solve).
@@ -219,12 +231,14 @@ impl FlipFlop {
         self.chain()?.solve()
     }
 
-    /// [`GridChain::corner_times`](crate::GridChain::corner_times) on this cell's chain, in seconds.
+    /// [`GridChain::corner_times`](crate::GridChain::corner_times) on this cell's chain, in
+    /// seconds.
     ///
     /// How long the cell holds a bit is its [`retention`](Self::retention), which may be far less.
     ///
     /// # Errors
-    /// Those of [`chain`](Self::chain) and [`GridChain::corner_times`](crate::GridChain::corner_times).
+    /// Those of [`chain`](Self::chain) and
+    /// [`GridChain::corner_times`](crate::GridChain::corner_times).
     pub fn corner_times(&self) -> Result<CornerTimes, Error> {
         self.chain()?.corner_times()
     }
@@ -253,6 +267,7 @@ impl FlipFlop {
     /// assert!(!skewed.with_supply_volts(0.06).retention()?.is_bistable());
     /// # Ok::<(), queue2d_mpa::Error>(())
     /// ```
+    #[doc(alias = "MTTF", alias = "soft error rate", alias = "SER")]
     pub fn retention(&self) -> Result<Retention, Error> {
         let stability = Arc::new(self.stability()?);
         let seconds = match stability.states {

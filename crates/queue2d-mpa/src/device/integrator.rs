@@ -109,8 +109,8 @@ impl<'a, const N: usize> Integrator<'a, N> {
     }
 }
 
-/// Gaussian elimination. A node's own conductance keeps each pivot from vanishing, but for a step so
-/// long that its error refuses it.
+/// Gaussian elimination. A node's own conductance keeps each pivot from vanishing, but for a step
+/// so long that its error refuses it.
 fn solve<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
     for pivot in 0..N {
         for row in (0..N).filter(|&row| row != pivot) {

@@ -7,8 +7,8 @@ use super::{FlipFlop, Node};
 use crate::Error;
 use crate::size::Size;
 
-/// Under local detailed balance, the grid goes so many standard deviations of the thermal noise past
-/// each rail. A node is further out for a share of `1e-12` of the time.
+/// Under local detailed balance, the grid goes so many standard deviations of the thermal noise
+/// past each rail. A node is further out for a share of `1e-12` of the time.
 const MARGIN_DEVIATIONS: f64 = 7.0;
 
 /// One voltage of a node, and the reverse flows that it causes as shares of the forward ones.

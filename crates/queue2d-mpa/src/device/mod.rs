@@ -1,8 +1,9 @@
 //! The physics that gives a flip-flop its rates.
 //!
-//! `flipflop` describes a cell, by its `node`s and its `transistor`s or their `iv` tables. From that,
-//! `stable_points` finds where it rests, `lattice` and `rates` build its chain, and `fingerprint`
-//! identifies it. `noise_margin` and `transient`, with its `integrator`, treat it as a circuit without noise.
+//! `flipflop` describes a cell, by its `node`s and its `transistor`s or their `iv` tables. From
+//! that, `stable_points` finds where it rests, `lattice` and `rates` build its chain, and
+//! `fingerprint` identifies it. `noise_margin` and `transient`, with its `integrator`, treat it as
+//! a circuit without noise.
 
 mod fingerprint;
 mod flipflop;

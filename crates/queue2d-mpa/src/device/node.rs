@@ -64,8 +64,9 @@ impl Node {
 
     /// Sets the electrons that never leave the node, `k₀` in Jannaty et al. (2011). Default: 0.
     ///
-    /// They change no rate, only the counts that [`FlipFlop::electrons_at`](crate::FlipFlop::electrons_at)
-    /// and [`FlipFlop::state_with`](crate::FlipFlop::state_with) use.
+    /// They change no rate, only the counts that
+    /// [`FlipFlop::electrons_at`](crate::FlipFlop::electrons_at) and
+    /// [`FlipFlop::state_with`](crate::FlipFlop::state_with) use.
     #[must_use]
     pub fn with_offset_electrons(self, offset_electrons: usize) -> Self {
         Self { offset_electrons, ..self }

@@ -14,8 +14,11 @@ impl FlipFlop {
     /// The static noise margin: the side of the largest square in the smaller eye of the butterfly
     /// plot (Seevinck, List and Lohstroh 1987). It is 0 for a cell that is not bistable.
     ///
-    /// That is the largest voltage in series with both inverters' inputs that the cell withstands. It
-    /// does not depend on the nodes, and takes no solve.
+    /// That is the largest voltage in series with both inverters' inputs that the cell withstands.
+    /// It does not depend on the nodes, and takes no solve.
+    ///
+    /// # Complexity
+    /// Some ten thousand currents, whatever the size of the nodes.
     ///
     /// # Errors
     /// As for [`stable_volts`](Self::stable_volts).
@@ -32,7 +35,8 @@ impl FlipFlop {
     #[doc(alias = "SNM", alias = "butterfly")]
     pub fn static_noise_margin_volts(&self) -> Result<f64, Error> {
         let [first, .., last] = self.stable_volts()?[..] else { return Ok(0.0) };
-        // The diagonal of a square has a constant `a - b`. Each curve is listed as `(a - b, a)`, rising.
+        // The diagonal of a square has a constant `a - b`. Each curve is listed as `(a - b, a)`,
+        // rising.
         let (mut of_first, mut of_second) = (Vec::new(), Vec::new());
         for step in 0..=STEPS {
             let input = self.supply_volts * step as f64 / STEPS as f64;
@@ -53,16 +57,28 @@ impl FlipFlop {
         Ok(one_eye.min(other_eye))
     }
 
-    /// The current that the cell draws at rest, as the mean over its stable points. That from the bit
-    /// lines counts too.
+    /// The current that the cell draws at rest, as the mean over its stable points. That from the
+    /// bit lines counts too.
+    ///
+    /// # Complexity
+    /// Some thousands of currents, whatever the size of the nodes.
     ///
     /// # Errors
     /// As for [`stable_volts`](Self::stable_volts).
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{FlipFlop, Node};
+    ///
+    /// let cell = FlipFlop::new(0.3, Node::electrons(50));
+    /// assert_eq!(format!("{:.1e}", cell.leakage_amps()?), "1.8e-11");
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
     pub fn leakage_amps(&self) -> Result<Wide, Error> {
         let (points, mut total) = (self.stable_volts()?, Wide::ZERO);
         for &(a, b) in &points {
-            // All of it reaches ground through the n-channel transistors. Through one that is on it is
-            // a small difference of large flows, so a low node is measured on its other side.
+            // All of it reaches ground through the n-channel transistors. Through one that is on it
+            // is a small difference of large flows, so a low node is measured on its other side.
             for (inverter, input, output) in [(Inverter::First, b, a), (Inverter::Second, a, b)] {
                 let output = self.level(output);
                 let (to_ground, from_supply) =

@@ -43,8 +43,8 @@ impl FlipFlop {
         let mut builder = ChainBuilder::new(size, &self.options)?;
         let Lattice { a, b } = self.lattice(self.swings()?)?;
 
-        // One batch of rows is worked out while the one before it is stored. An empty batch at the end
-        // gives the last its turn.
+        // One batch of rows is worked out while the one before it is stored. An empty batch at the
+        // end gives the last its turn.
         let batches = a.chunks(BATCH_STATES.div_ceil(size.columns));
         let (mut ready, mut next) = (Vec::new(), Vec::new());
         let mut states = size.all();

@@ -42,6 +42,9 @@ impl FlipFlop {
     /// A cell that holds a bit has two. They depend on the transistors, the supply and the
     /// temperature, but not on the nodes, and finding them takes no solve.
     ///
+    /// # Complexity
+    /// Some thousands of currents, whatever the size of the nodes.
+    ///
     /// # Errors
     /// [`Error::Core`] for a bad value; [`Error::Transistor`].
     ///

@@ -1,4 +1,5 @@
-//! A cell's voltages in time, without noise: the response to a pulse, and the delay of its inverters.
+//! A cell's voltages in time, without noise: the response to a pulse, and the delay of its
+//! inverters.
 
 use super::integrator::Integrator;
 use super::rates::Inverter;
@@ -73,16 +74,20 @@ impl Pulse {
 }
 
 impl FlipFlop {
-    /// The least charge that flips the value `stored` if it reaches one node as this pulse. `None` if
-    /// no charge does.
+    /// The least charge that flips the value `stored` if it reaches one node as this pulse. `None`
+    /// if no charge does.
     ///
-    /// The mean currents are followed in time, without noise, as a circuit simulator would. The node may
-    /// go past its rail, where only its own transistors bring it back. So this is well above the
-    /// [critical charge of an instant strike](crate::Strikes), for which the rail is a wall.
+    /// The mean currents are followed in time, without noise, as a circuit simulator would. The
+    /// node may go past its rail, where only its own transistors bring it back. So this is well
+    /// above the [critical charge of an instant strike](crate::Strikes), for which the rail is a
+    /// wall.
     ///
     /// # Accuracy
-    /// About 1%. A pulse drives gates beyond the supply, where the analytic transistor overstates the
-    /// current, and where a table must still have values.
+    /// About 1%. A pulse drives gates beyond the supply, where the analytic transistor overstates
+    /// the current, and where a table must still have values.
+    ///
+    /// # Complexity
+    /// About twenty transients of some hundred steps.
     ///
     /// # Errors
     /// [`Error::NotBistable`]; those of [`stable_volts`](Self::stable_volts).
@@ -123,9 +128,12 @@ impl FlipFlop {
         Ok(Some(low.midpoint(high)))
     }
 
-    /// The delay of one inverter in a chain of the cell's two, each of which drives its own node: the
-    /// mean of a rise and a fall, for the slower edge of the input. It is infinite if the cell is not bistable, since such a
-    /// chain restores no level.
+    /// The delay of one inverter in a chain of the cell's two, each of which drives its own node:
+    /// the mean of a rise and a fall, for the slower edge of the input. It is infinite if the cell
+    /// is not bistable, since such a chain restores no level.
+    ///
+    /// # Complexity
+    /// Two transients of some hundred steps.
     ///
     /// # Errors
     /// As for [`stable_volts`](Self::stable_volts).
@@ -146,7 +154,8 @@ impl FlipFlop {
         Ok(self.edge_delay(first, last)?.max(self.edge_delay(last, first)?))
     }
 
-    /// The same for a chain that starts as the cell rests at `first`, and whose input steps to `last`.
+    /// The same for a chain that starts as the cell rests at `first`, and whose input steps to
+    /// `last`.
     fn edge_delay(&self, first: (f64, f64), last: (f64, f64)) -> Result<f64, Error> {
         let at_rest = |(a, b)| std::array::from_fn::<f64, STAGES, _>(|stage| [a, b][stage % 2]);
         let (before, after) = (at_rest(first), at_rest(last));

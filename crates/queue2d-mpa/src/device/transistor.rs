@@ -91,8 +91,9 @@ pub trait Transistor: Debug + Send + Sync {
 
     /// The gate voltage at which the device leaves the subthreshold range, if the model knows it.
     ///
-    /// A flip-flop that drives it higher gets a [`Warning::AboveThreshold`](crate::Warning::AboveThreshold).
-    /// The default is `None`, which never warns.
+    /// A flip-flop that drives it higher gets a
+    /// [`Warning::AboveThreshold`](crate::Warning::AboveThreshold). The default is `None`, which
+    /// never warns.
     fn gate_limit_volts(&self, _drain_volts: f64) -> Option<f64> {
         None
     }
@@ -116,10 +117,10 @@ impl<T: Transistor + ?Sized> Transistor for Arc<T> {
 
 /// The exponential model of weak inversion.
 ///
-/// The forward current is `I₀ exp((Vgs - Vt + η Vds) / (n U))`. The default has `I₀` = 1 µA,
-/// `Vt` = 0.45 V, slope factor `n` = 1.4 and drain-induced barrier lowering `η` = 0.1. It holds
-/// while `Vgs` stays below `Vt - η Vds`. Above that the exponential goes on, where a real current
-/// does not, and a flip-flop's results carry a warning. Values are checked when a current is asked for.
+/// The forward current is `I₀ exp((Vgs - Vt + η Vds) / (n U))`. The default has `I₀` = 1 µA, `Vt` =
+/// 0.45 V, slope factor `n` = 1.4 and drain-induced barrier lowering `η` = 0.1. It holds while
+/// `Vgs` stays below `Vt - η Vds`. Above that the exponential goes on, where a real current does
+/// not, and a flip-flop's results carry a warning. Values are checked when a current is asked for.
 ///
 /// # Example
 /// ```

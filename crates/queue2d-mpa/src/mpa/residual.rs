@@ -27,7 +27,8 @@ impl System<'_> {
         2 * self.diagonals.bits + 128
     }
 
-    /// Solves for a `b` that is positive wherever `x` is. Returns `x` and a bound on its relative error.
+    /// Solves for a `b` that is positive wherever `x` is. Returns `x` and a bound on its relative
+    /// error.
     pub fn solve_positive(&self, b: &[Float]) -> Result<(Vec<Float>, Wide), Error> {
         let x = self.diagonals.solve(self.side, self.first, b, self.monitor)?;
         let bound = self.largest_ratio(&self.residual(b, &x), b);

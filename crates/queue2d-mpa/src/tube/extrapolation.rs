@@ -6,8 +6,8 @@ use markov_core::Wide;
 
 use crate::Error;
 
-/// The time at these `swings` and its relative error, from the `seconds` at four or more `sizes`, of
-/// which the last has this `error`.
+/// The time at these `swings` and its relative error, from the `seconds` at four or more `sizes`,
+/// of which the last has this `error`.
 pub(super) fn extrapolate(
     sizes: &[[usize; 2]],
     seconds: &[Wide],

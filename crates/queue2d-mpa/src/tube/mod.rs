@@ -1,9 +1,9 @@
 //! The retention of large cells, from the states that carry the escape.
 //!
 //! A cell of `s` electrons loses its value along one most likely path, and strays from it by about
-//! `√s` states. So only a *tube* of some `s^1.5` states around that path needs solving. A move out of
-//! the tube starts the attempt again, which can only lengthen the time. The tube ends where the other
-//! value is all but certain.
+//! `√s` states. So only a *tube* of some `s^1.5` states around that path needs solving. A move out
+//! of the tube starts the attempt again, which can only lengthen the time. The tube ends where the
+//! other value is all but certain.
 //!
 //! The path is that of the same cell with a quarter of the electrons, whose own tube comes from a
 //! still smaller cell, and so on down to one that is solved whole.
@@ -41,8 +41,8 @@ pub(crate) const MOST_TUBE_SWING: usize = 16_000;
 const EXTRAPOLATED_FROM: f64 = 10_000.0;
 /// The width of the tubes of the smaller cells, at which they lose next to nothing.
 const GUIDE_WIDTH: f64 = 1.4;
-/// The first width of the last tube, and the factor by which each is wider than the one before. That
-/// divides what it loses by twenty or more.
+/// The first width of the last tube, and the factor by which each is wider than the one before.
+/// That divides what it loses by twenty or more.
 const FIRST_WIDTH: f64 = 1.0;
 const WIDENING: f64 = 1.15;
 /// The last tube is widened until that changes the time by less than this, or so many times.
@@ -59,12 +59,13 @@ impl FlipFlop {
     /// carries the escape is solved. Beyond that, the logarithm of the time is extrapolated.
     ///
     /// # Accuracy
-    /// A tube can only err towards a longer time. It is widened until that changes the time by under
-    /// 0.5%, and the last change is the stated error: an estimate, and in tests over ten times the true
-    /// one. The error of an extrapolation grows in proportion to the electrons.
+    /// A tube can only err towards a longer time. It is widened until that changes the time by
+    /// under 0.5%, and the last change is the stated error: an estimate, and in tests over ten
+    /// times the true one. The error of an extrapolation grows in proportion to the electrons.
     ///
     /// # Complexity
-    /// A tube takes `O(s²)` time and `O(s^1.5)` memory, where the whole grid takes `O(s³)` and `O(s²)`.
+    /// A tube takes `O(s²)` time and `O(s^1.5)` memory, where the whole grid takes `O(s³)` and
+    /// `O(s²)`.
     ///
     /// # Errors
     /// As for [`retention`](Self::retention).
@@ -116,8 +117,8 @@ impl FlipFlop {
         Ok(sizes)
     }
 
-    /// The loss of one value at each size. If it is as fast as the `other` at the smallest, the cell
-    /// is symmetric, and that one is returned.
+    /// The loss of one value at each size. If it is as fast as the `other` at the smallest, the
+    /// cell is symmetric, and that one is returned.
     fn escape(
         &self,
         stored: Corner,
@@ -169,7 +170,8 @@ struct Escape {
 }
 
 impl Escape {
-    /// The time and its relative error at these swings, which are the last of the `sizes` or beyond.
+    /// The time and its relative error at these swings, which are the last of the `sizes` or
+    /// beyond.
     fn at(&self, sizes: &[[usize; 2]], swings: [usize; 2]) -> Result<(Wide, f64), Error> {
         match (sizes.last(), self.seconds.last()) {
             (Some(&last), Some(&seconds)) if last == swings => Ok((seconds, self.error)),

@@ -79,7 +79,8 @@ impl<'a> Passage<'a> {
             Ok((factors.stationary_law()?, factors.absorption_probabilities(&[target], &[start])?))
         };
         let (shares, committors) = solve().map_err(|error| self.explain(error))?;
-        // The target is left after a second on average, so the shares of time give that of a passage.
+        // The target is left after a second on average, so the shares of time give that of a
+        // passage.
         let seconds = shares[..target].iter().sum::<Wide>() / shares[target];
         Ok((seconds, Some(Ridge::new(self.frame, tube, &shares[..target], &committors[..target]))))
     }

@@ -1,7 +1,7 @@
 //! Where a solved passage runs, and from that the tube of a larger cell.
 //!
-//! The attempts that succeed spend their time in proportion to the share of time in a state times its
-//! committor, the probability of going on from there to the end (transition path theory; E and
+//! The attempts that succeed spend their time in proportion to the share of time in a state times
+//! its committor, the probability of going on from there to the end (transition path theory; E and
 //! Vanden-Eijnden 2010). Across an anti-diagonal that is about a normal density. With `r` times the
 //! electrons, its centre moves by the factor `r`, and its width by `√r`.
 
@@ -14,7 +14,8 @@ use crate::size::Size;
 /// deviations.
 const DEPTH: f64 = 11.0;
 /// A tube may end where at most this share of the attempts still fails, if as little of the time is
-/// spent on the attempt that succeeds. With four times the electrons, both are about its fourth power.
+/// spent on the attempt that succeeds. With four times the electrons, both are about its fourth
+/// power.
 const DECIDED: f64 = 1e-3;
 
 /// A grid, and the states between which a passage runs.

@@ -13,8 +13,8 @@ fn forward(gate: f64, drain: f64, threshold: f64) -> f64 {
     1e-6 * ((gate - threshold + 0.1 * drain) / (1.4 * U)).exp()
 }
 
-/// The mean time between two states of a cell that is written out here. Its grid goes `margin` states
-/// past each rail, and `access` is the threshold of its access transistors.
+/// The mean time between two states of a cell that is written out here. Its grid goes `margin`
+/// states past each rail, and `access` is the threshold of its access transistors.
 fn plain_time(
     supply: f64,
     swing: usize,
@@ -181,7 +181,8 @@ fn cell(supply: f64, thresholds: [f64; 4]) -> FlipFlop {
         .with_threshold_shifts(thresholds.map(|volts| volts - 0.45))
 }
 
-/// Whether a cell that starts with `a` low has lost that in the end. Its inverters read `x` and `y`.
+/// Whether a cell that starts with `a` low has lost that in the end. Its inverters read `x` and
+/// `y`.
 fn flips_in_spice(supply: f64, [n1, p1, n2, p2]: [f64; 4], more: &str, transient: &str) -> bool {
     let (a, b) = cell(supply, [n1, p1, n2, p2]).stable_volts().unwrap()[0];
     let inverters = inverter(supply, "y", "a", [n1, p1]) + &inverter(supply, "x", "b", [n2, p2]);

@@ -60,7 +60,8 @@ fn whole_grids_of_thousands_of_electrons_agree() {
         assert_estimated(&FlipFlop::new(0.3, Node::electrons(electrons)));
         assert_estimated(&sky130(electrons));
     }
-    // The one is a tube, and the other is extrapolated. From one electron to the next, `ln T` grows by 1.509.
+    // The one is a tube, and the other is extrapolated. From one electron to the next, `ln T` grows
+    // by 1.509.
     let [tube, beyond] = [16_000, 16_001]
         .map(|s| FlipFlop::new(0.3, Node::electrons(s)).estimate_retention().unwrap());
     let step =

@@ -110,7 +110,8 @@ impl Study {
         claims
     }
 
-    /// A claim under both models. It is reproduced only if it holds under both, and needs no delays.
+    /// A claim under both models. It is reproduced only if it holds under both, and needs no
+    /// delays.
     fn claim(
         &self,
         what: String,

@@ -23,7 +23,8 @@ const RIVAL_STATES_PER_ROTATION: f64 = 300.0;
 const STALLED: f64 = 0.7;
 /// The most rotations of one round, which take a second or two.
 const MOST_ROTATIONS: f64 = 4e6;
-/// Joins that cost over this share of all get so many tries in a pass, since only they decide the total.
+/// Joins that cost over this share of all get so many tries in a pass, since only they decide the
+/// total.
 const TELLING_SHARE: f64 = 1e-5;
 const EXTRA_TRIES: usize = 4;
 /// Rotations do not bring a tree with a larger bag down to one that fits.

@@ -1,8 +1,8 @@
 //! How the unreliability depends on each edge of a tree.
 //!
 //! The *gap* of a pair of states is the probability that the rest of the network makes the system
-//! fail from the first and work from the second. An edge's Birnbaum importance is the gap of its two
-//! states, and the unreliability while it is up is the gap between that state and sure success.
+//! fail from the first and work from the second. An edge's Birnbaum importance is the gap of its
+//! two states, and the unreliability while it is up is the gap between that state and sure success.
 //!
 //! A pair goes through a join as a single state does, and its gap is the mean gap of the pairs that
 //! it leads to. So one pass up the tree lists the pairs of every table, and one pass down, along

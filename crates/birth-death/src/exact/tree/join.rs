@@ -1,11 +1,11 @@
 //! Joins two tables without subtraction, and without visiting every pair of their states.
 //!
 //! The usual quick join is a Möbius inversion over the lattice of partitions, which cancels. Here
-//! one table, the *operator*, acts on the other, the *operand*, much as in Horner's rule. Each state
-//! of the operator is spelt as a *word* of [`Step`]s, one for each slot, and the sorted words form a
-//! trie. A prefix is applied to the operand once, for all the words that share it. Every step that
-//! connects two slots or frees one makes many rows equal, so the table shrinks severalfold at each
-//! depth of the trie, just where that branches.
+//! one table, the *operator*, acts on the other, the *operand*, much as in Horner's rule. Each
+//! state of the operator is spelt as a *word* of [`Step`]s, one for each slot, and the sorted words
+//! form a trie. A prefix is applied to the operand once, for all the words that share it. Every
+//! step that connects two slots or frees one makes many rows equal, so the table shrinks
+//! severalfold at each depth of the trie, just where that branches.
 
 use markov_core::{Tracker, check_allocation};
 

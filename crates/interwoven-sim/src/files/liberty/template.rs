@@ -56,7 +56,8 @@ pub(crate) struct LibraryGate {
 }
 
 impl Template {
-    /// The cell as a gate, if it has one output, which depends on all its inputs and on nothing else.
+    /// The cell as a gate, if it has one output, which depends on all its inputs and on nothing
+    /// else.
     pub(super) fn as_gate(&self) -> Option<LibraryGate> {
         let [Function::Gate(gate, support)] = &self.outputs[..] else { return None };
         if self.storage.is_some() || support.len() != self.inputs {

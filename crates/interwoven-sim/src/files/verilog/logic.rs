@@ -46,7 +46,8 @@ impl Parser<'_, '_> {
         Ok(bits.into_iter().map(|bit| self.plain(bit)).collect())
     }
 
-    /// Those bits, or their complements. The expression is extended first, by its sign or with zeros.
+    /// Those bits, or their complements. The expression is extended first, by its sign or with
+    /// zeros.
     pub(super) fn bits(
         &mut self,
         expression: &Expression,

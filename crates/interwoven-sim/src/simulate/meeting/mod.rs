@@ -1,22 +1,22 @@
 //! Places faults where they can meet.
 //!
 //! Under redundancy a failure takes several faults close together, in space and in time. Faults
-//! placed at random seldom are. So the structure is first reduced to [regions], each with an *order*
-//! `k` and with [windows] of cycles, such that every failure has `k` faults in one window of one
-//! region. Such a set of faults is a *meeting*.
+//! placed at random seldom are. So the structure is first reduced to [regions], each with an
+//! *order* `k` and with [windows] of cycles, such that every failure has `k` faults in one window
+//! of one region. Such a set of faults is a *meeting*.
 //!
 //! The probability of failure is then that of a part of a union of events, which the estimator of
 //! Karp and Luby (1983) samples. Let faults arrive at each site as a Poisson process, with the mean
-//! `−ln(1 − p)` in a cycle, so that a cycle has at least one with the probability `p`. If `N` is the
-//! number of meetings, Mecke's formula gives
+//! `−ln(1 − p)` in a cycle, so that a cycle has at least one with the probability `p`. If `N` is
+//! the number of meetings, Mecke's formula gives
 //!
 //! ```text
 //! P(failure) = E[N] · E[failure / N]
 //! ```
 //!
-//! where the last mean is over runs with one meeting added to the ordinary arrivals. `E[N]` is a sum
-//! of terms `μᵏ/k!`. A run is kept with the probability `1/N`, so the last mean is a proportion.
-//! Each order is a stratum. Nothing here is a limit for small `p`.
+//! where the last mean is over runs with one meeting added to the ordinary arrivals. `E[N]` is a
+//! sum of terms `μᵏ/k!`. A run is kept with the probability `1/N`, so the last mean is a
+//! proportion. Each order is a stratum. Nothing here is a limit for small `p`.
 
 mod regions;
 mod voters;
@@ -34,7 +34,8 @@ use super::plan::pick;
 use super::simulator::Simulator;
 use crate::Error;
 
-/// The most faults in an ordinary run. They are listed for each lane, and beyond this they are not rare.
+/// The most faults in an ordinary run. They are listed for each lane, and beyond this they are not
+/// rare.
 const MOST_ARRIVALS: f64 = 256.0;
 
 /// One fault, in a cycle that is counted from the first exposed one.
@@ -64,8 +65,8 @@ pub(super) struct Meetings {
 }
 
 impl Meetings {
-    /// The meetings, if a run has fewer than `limit` of them on average. So many faults are known to
-    /// be `masked` wherever they strike.
+    /// The meetings, if a run has fewer than `limit` of them on average. So many faults are known
+    /// to be `masked` wherever they strike.
     pub fn find(
         simulator: &Simulator<'_>,
         masked: usize,
@@ -112,7 +113,8 @@ impl Meetings {
         Ok(Some(Self { regions, regions_of, rates, cycles, orders }))
     }
 
-    /// Places the faults of one run in a lane. A run that is not kept gets none, and so cannot fail.
+    /// Places the faults of one run in a lane. A run that is not kept gets none, and so cannot
+    /// fail.
     pub fn draw(&self, order: &Order, lane: usize, hits: &mut HitLists, stream: &mut Stream) {
         let region = &self.regions[order.regions[order.choice.sample(stream)]];
         let window = region.windows.draw(stream);

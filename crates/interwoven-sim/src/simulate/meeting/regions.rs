@@ -52,7 +52,8 @@ impl Region {
         self.classes().map(|sites| rates[sites[0].class as usize] * sites.len() as f64).sum()
     }
 
-    /// The sum over its windows of `μᵏ/k!`, for the order `k` and the mean arrivals `μ` in the window.
+    /// The sum over its windows of `μᵏ/k!`, for the order `k` and the mean arrivals `μ` in the
+    /// window.
     pub fn mean_meetings(&self, rates: &[Wide]) -> Wide {
         let rate = self.rate(rates);
         (1..=self.order).map(|k| rate / k as f64).product::<Wide>()
@@ -349,7 +350,8 @@ impl<'a> Cones<'a> {
                     windows: probed.unwrap_or(Windows::Sliding { length, cycles }),
                 });
             }
-            // Where regions overlap much, their union has fewer meetings, for each counts only once.
+            // Where regions overlap much, their union has fewer meetings, for each counts only
+            // once.
             let sites: HashSet<SiteId> =
                 apart.iter().flat_map(|region| region.sites.iter().copied()).collect();
             let sites = sites.into_iter().sorted_unstable().collect();

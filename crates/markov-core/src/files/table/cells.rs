@@ -27,7 +27,8 @@ pub(super) struct Entry<'a> {
     pub value: &'a str,
 }
 
-/// The rows of a table from its heading on, without titles and empty margins. There is at least one.
+/// The rows of a table from its heading on, without titles and empty margins. There is at least
+/// one.
 pub(super) struct Cells<'a> {
     text: &'a Text,
     pub rows: Vec<Row<'a>>,

@@ -50,6 +50,7 @@ const NON_FINITE_EXPONENT: i64 = i64::MAX / 4;
 /// assert_eq!(format!("{:.5e}", rare * trials), "2.57654e1");
 /// # Ok::<(), markov_core::ParseWideError>(())
 /// ```
+#[doc(alias = "extended range", alias = "underflow")]
 #[derive(Clone, Copy, PartialEq)]
 pub struct Wide {
     /// In ±[1, 2), or zero, infinite or NaN with the matching special exponent.

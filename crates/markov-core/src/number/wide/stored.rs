@@ -15,7 +15,8 @@ impl Serialize for Wide {
 impl<'de> Deserialize<'de> for Wide {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         // Serde's own way to take either form goes through `f64`. That would read `1e-400` as 0, in
-        // JSON and in a CSV file that was stored before. Only `serde_json` can hand over the digits.
+        // JSON and in a CSV file that was stored before. Only `serde_json` can hand over the
+        // digits.
         let format = std::any::type_name::<D>().trim_start_matches("&mut ");
         let text = if format.starts_with("serde_json::") {
             let raw = Box::<RawValue>::deserialize(deserializer)?;

@@ -71,7 +71,8 @@ impl<T: Scalar> BandFactor<T> {
         x
     }
 
-    /// Turns rates of arrival into the time in each state until the set, which is not closed, is left.
+    /// Turns rates of arrival into the time in each state until the set, which is not closed, is
+    /// left.
     pub fn occupy(&self, mut x: Vec<T>) -> Vec<T> {
         for k in 0..self.size {
             let (own, later) = x.split_at_mut(k + 1);
@@ -95,7 +96,7 @@ impl<T: Scalar> BandFactor<T> {
         own[k] /= self.entry(k, k);
     }
 
-    /// A multiple of the stationary law of a closed set.
+    /// A multiple of the stationary distribution of a closed set.
     pub fn balance(&self) -> Vec<T> {
         let mut x = vec![self.entries[0].integer_like(0); self.size];
         x[self.size - 1] = self.entries[0].integer_like(1);

@@ -46,6 +46,7 @@ const REWARD_RANGE_SHARE: u64 = 4;
 /// assert_eq!(format!("{:.6e}", top_first[1]), "9.000000e-1000");
 /// # Ok::<(), markov_core::Error>(())
 /// ```
+#[doc(alias = "GTH", alias = "LU")]
 pub struct Factorization<T = Wide> {
     pub(super) generator: Generator<T>,
     options: Options,
@@ -76,8 +77,8 @@ impl<T: Scalar> Factorization<T> {
     /// Eliminates. The options' budget and monitor also apply to later questions.
     ///
     /// # Errors
-    /// [`Error::SizeMismatch`], [`Error::MemoryBudget`], [`Error::WorkBudget`], [`Error::OutOfMemory`] or
-    /// [`Error::Cancelled`].
+    /// [`Error::SizeMismatch`], [`Error::MemoryBudget`], [`Error::WorkBudget`],
+    /// [`Error::OutOfMemory`] or [`Error::Cancelled`].
     pub fn new_with(
         generator: &Generator<T>,
         order: &EliminationOrder,
@@ -172,7 +173,8 @@ impl<T: Scalar> Factorization<T> {
     /// Transient states get exactly zero.
     ///
     /// # Errors
-    /// [`Error::SeveralClosedClasses`] if the law depends on the start; [`Error::Cancelled`].
+    /// [`Error::SeveralClosedClasses`] if the distribution depends on the start;
+    /// [`Error::Cancelled`].
     pub fn stationary_law(&self) -> Result<Vec<T>, Error> {
         let (root, zero) = (&self.root, &self.root.zero);
         let stopped = root.stop_at(&[])?;

@@ -7,9 +7,9 @@
 //! tree (Duff and Reid 1983). The kept states form the root.
 //!
 //! A state left with no way out is the last of a closed class, a dead end. It gets a rate of 1 to
-//! an extra state, the cemetery, which ends every border. That keeps every system regular. The
-//! time to a target is then infinite exactly where the cemetery can be reached, and the time
-//! spent in each state after starting from a sole dead end is proportional to the stationary distribution.
+//! an extra state, the cemetery, which ends every border. That keeps every system regular. The time
+//! to a target is then infinite exactly where the cemetery can be reached, and the time spent in
+//! each state after starting from a sole dead end is proportional to the stationary distribution.
 //!
 //! | File | Job |
 //! |---|---|

@@ -27,6 +27,7 @@ use crate::solve::{EliminationReport, Generator};
 /// assert!(ends.mean_passage_time(0, &[100])?.relative_error(Wide::from(5050.0)) < 1e-14);
 /// # Ok::<(), markov_core::Error>(())
 /// ```
+#[doc(alias = "GTH", alias = "state elimination")]
 pub struct Reduction<T = Wide> {
     root: Root<T>,
     earnings: Vec<Vec<T>>,
@@ -45,8 +46,8 @@ impl<T: Scalar> Reduction<T> {
     /// Eliminates.
     ///
     /// # Errors
-    /// [`Error::SizeMismatch`], [`Error::MemoryBudget`], [`Error::WorkBudget`], [`Error::OutOfMemory`] or
-    /// [`Error::Cancelled`].
+    /// [`Error::SizeMismatch`], [`Error::MemoryBudget`], [`Error::WorkBudget`],
+    /// [`Error::OutOfMemory`] or [`Error::Cancelled`].
     pub fn new_with(
         generator: &Generator<T>,
         order: &EliminationOrder,

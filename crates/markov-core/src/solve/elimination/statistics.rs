@@ -20,7 +20,7 @@ const HARMLESS_SPREAD: f64 = 0.25;
 /// Vectors alive at once beyond those of a solve, without and with the cumulants' own equations.
 const VECTORS: [u64; 2] = [11, 22];
 
-/// The shape of the law of a passage time `τ` from one state.
+/// The shape of the distribution of a passage time `τ` from one state.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -29,9 +29,11 @@ pub struct PassageStatistics {
     pub mean: Wide,
     /// `σ² = E[(τ - μ)²]`. Infinite if the mean is.
     pub variance: Wide,
-    /// `E[(τ - μ)³] / σ³`, which is 2 for an exponential law. `None` if `τ` is zero or may be infinite.
+    /// `E[(τ - μ)³] / σ³`, which is 2 for an exponential distribution. `None` if `τ` is zero or may
+    /// be infinite.
     pub skewness: Option<Wide>,
-    /// `E[(τ - μ)⁴] / σ⁴`, which is 9 for an exponential law and 3 for a normal one. `None` with the skewness.
+    /// `E[(τ - μ)⁴] / σ⁴`, which is 9 for an exponential distribution and 3 for a normal one.
+    /// `None` with the skewness.
     pub kurtosis: Option<Wide>,
     /// `E[τ]`, `E[τ²]`, `E[τ³]` and `E[τ⁴]`.
     pub moments: [Wide; 4],

@@ -167,7 +167,8 @@ fn total_rate(system: &AnchoredSystem, state: usize, leak: f64) -> Double {
     sum.normalized()
 }
 
-/// `pᵢ = 1 - Σⱼ Pᵢⱼ Pⱼᵢ / pⱼ` over the earlier states `j` of the same part, for jump probabilities `P`.
+/// `pᵢ = 1 - Σⱼ Pᵢⱼ Pⱼᵢ / pⱼ` over the earlier states `j` of the same part, for jump probabilities
+/// `P`.
 fn pivots(rates: &Sparse<Wide>, diagonal: &[Double], anchors: &StateSet) -> Vec<f64> {
     let jump = |from: usize, rate: &Wide| {
         let (mantissa, twos) = rate.to_parts();

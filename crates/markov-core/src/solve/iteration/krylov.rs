@@ -106,7 +106,8 @@ fn shadow(i: usize) -> f64 {
     1.0 + f64::from((i as u32).wrapping_mul(0x9e37_79b9) >> 24) / 256.0
 }
 
-/// A step `y` that would shrink the residual `r`, and the largest entry left. The names are the paper's.
+/// A step `y` that would shrink the residual `r`, and the largest entry left. The names are the
+/// paper's.
 fn bicgstab(
     system: &Preconditioned,
     mut r: Vec<f64>,

@@ -1,4 +1,5 @@
-//! Finds wells by following paths. They are regions that a chain takes very long to leave (metastable sets).
+//! Finds wells by following paths. They are regions that a chain takes very long to leave
+//! (metastable sets).
 
 use super::budget::ProductBudget;
 use super::equations::{Equations, Side};

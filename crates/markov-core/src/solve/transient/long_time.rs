@@ -238,7 +238,8 @@ fn approach<T: Scalar>(
         let errors = steps as f64 * chain.rounding_of_step() + 2.0 * error_of_limit;
         let gap = gaps.fold(0.0, f64::max);
         if gap <= errors {
-            // The steps are at most an eighth of their mean, and so few come this rarely (Chernoff).
+            // The steps are at most an eighth of their mean, and so few come this rarely
+            // (Chernoff).
             let early = (chain.mean_steps() * -0.5).exp();
             let unseen = ((early + stepper.lost()) / rarest).to_f64();
             return Ok((unseen <= errors).then_some((gap + errors + unseen, steps)));

@@ -2,8 +2,8 @@
 //!
 //! A CTMC is a DTMC that steps at the events of a Poisson process (uniformization; Jensen 1953), so
 //! both kinds come down to powers of one matrix without negative entries. Those are found one step
-//! at a time (`stepping`) or by repeated squaring (`squaring`). A law is multiplied from the left,
-//! and values for every start from the right, backwards in time.
+//! at a time (`stepping`) or by repeated squaring (`squaring`). A distribution is multiplied from
+//! the left, and values for every start from the right, backwards in time.
 //!
 //! | File | Job |
 //! |---|---|

@@ -51,7 +51,7 @@ impl<T: Scalar> Measure<T> {
 /// What a question asks for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Wanted {
-    /// The mean of each measure, from the initial law.
+    /// The mean of each measure, from the initial distribution.
     Means,
     /// The distribution at the end.
     Distribution,
@@ -316,7 +316,8 @@ impl<'a, T: Scalar> SteppedChain<'a, T> {
         if self.wanted == Wanted::Means { &self.measures } else { &[] }
     }
 
-    /// The vector that the steps start from: the initial law, or backwards the values at the end.
+    /// The vector that the steps start from: the initial distribution, or backwards the values at
+    /// the end.
     pub fn first_vector(&self) -> Vec<T> {
         if self.wanted == Wanted::EachStart {
             self.sum_of_measures(false)

@@ -34,7 +34,8 @@ impl<'a, T: Scalar> Component<'a, T> {
         self.members().len()
     }
 
-    /// The rates from a state of the chain to the other states of the component, by their own numbers.
+    /// The rates from a state of the chain to the other states of the component, by their own
+    /// numbers.
     #[inline]
     fn inside(&self, state: u32) -> impl Iterator<Item = (usize, &'a T)> + Clone {
         let row = self.matrix.row(state as usize);

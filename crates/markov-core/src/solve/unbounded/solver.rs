@@ -20,7 +20,8 @@ const ITERATION_COST: f64 = 200.0;
 /// times the component's length, which is its states over its breadth, and this at the least.
 const LEAST_LENGTH: f64 = 100.0;
 
-/// Eliminating a lattice takes about this many times the cube of its breadth (George 1973), or more.
+/// Eliminating a lattice takes about this many times the cube of its breadth (George 1973), or
+/// more.
 const LATTICE_COST: f64 = 10.0;
 
 /// What the solves of one question have in common.
@@ -75,8 +76,8 @@ impl<'a, T: Scalar> ComponentSolver<'a, T> {
         })
     }
 
-    /// The stationary distribution of a closed component, for its rows read as rates and then multiplied by
-    /// the `pace` of each state of the chain.
+    /// The stationary distribution of a closed component, for its rows read as rates and then
+    /// multiplied by the `pace` of each state of the chain.
     pub fn stationary_distribution(
         &mut self,
         pace: impl Fn(usize) -> T,
@@ -96,7 +97,8 @@ impl<'a, T: Scalar> ComponentSolver<'a, T> {
     }
 }
 
-/// The mean of each vector of `rates`, by the chain's states, under the stationary distribution of a component.
+/// The mean of each vector of `rates`, by the chain's states, under the stationary distribution of
+/// a component.
 ///
 /// An elimination finds them as the rewards of a cycle over its duration, and stores no factors.
 pub(super) fn stationary_means<T: Scalar>(
@@ -129,8 +131,8 @@ pub(super) fn stationary_means<T: Scalar>(
 }
 
 impl<T: Scalar, F> ComponentSolver<'_, T, F> {
-    /// Accumulates `rates`, or without any finds a multiple of the stationary distribution, and lets
-    /// `finish` have that. If the component goes by fronts, `by_fronts` does it all.
+    /// Accumulates `rates`, or without any finds a multiple of the stationary distribution, and
+    /// lets `finish` have that. If the component goes by fronts, `by_fronts` does it all.
     fn solve(
         &mut self,
         rates: Option<Vec<T>>,

@@ -197,7 +197,8 @@ impl Axis {
     fn new(volts: impl Iterator<Item = f64>) -> Self {
         let mut volts: Vec<f64> = volts.map(tidy).collect();
         volts.sort_unstable_by(f64::total_cmp);
-        // Levels stay over 3 tolerances apart, so that `index` can allow 2 for a voltage that was rounded up.
+        // Levels stay over 3 tolerances apart, so that `index` can allow 2 for a voltage that was
+        // rounded up.
         volts.dedup_by(|later, kept| *later - *kept <= 3.0 * SAME_VOLTS);
         Self(volts)
     }

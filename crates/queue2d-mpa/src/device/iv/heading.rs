@@ -6,7 +6,8 @@
 use super::unit::Dimension::{self, Current, Voltage};
 use super::unit::{Unit, prefix_exponent};
 
-/// The three quantities of a table, in the order of [`IvReport::columns`](super::IvReport::columns).
+/// The three quantities of a table, in the order of
+/// [`IvReport::columns`](super::IvReport::columns).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Quantity {
     Vgs,
@@ -269,7 +270,8 @@ fn known(name: &str) -> Option<Meaning> {
     NAMES.iter().find(|(_, names)| lists(names)).map(|&(meaning, _)| meaning)
 }
 
-/// A voltage, perhaps of one device among several: `vg`, `vg1`, `dp`. In `idn` the `n` might be nano.
+/// A voltage, perhaps of one device among several: `vg`, `vg1`, `dp`. In `idn` the `n` might be
+/// nano.
 fn numbered_voltage(name: &str) -> Option<Meaning> {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     let stems = [name, stem, stem.strip_suffix(['n', 'p']).unwrap_or(stem)];

@@ -129,8 +129,8 @@ impl Label {
         };
         let (value, unit) = after.split_at(after.find([')', ']', '(', '[']).unwrap_or(after.len()));
         volts(value)?;
-        // The name of the voltage starts at the first word from which on it is understood. What comes
-        // before it heads the current.
+        // The name of the voltage starts at the first word from which on it is understood. What
+        // comes before it heads the current.
         let mut starts = [0]
             .into_iter()
             .chain(before.match_indices(is_gap).map(|(at, _)| at + 1))

@@ -7,8 +7,8 @@
 //! 3. `grid` settles the polarity, and arranges the readings by voltage.
 //! 4. `physics` checks that the currents are those of a transistor.
 //!
-//! `table` runs them and interpolates the result, `report` says how it went, and `foreign` names the
-//! format of a file that could not be read.
+//! `table` runs them and interpolates the result, `report` says how it went, and `foreign` names
+//! the format of a file that could not be read.
 
 mod columns;
 mod delimited;

@@ -36,9 +36,9 @@ const SAME_KELVIN: f64 = 1e-6;
 /// - A p-channel table may have negative voltages, or its source at the supply. Any table may have
 ///   negative currents.
 ///
-/// Currents that cannot be a transistor's are refused: those that fall with `Vgs`, ignore it, change
-/// sign or flow without a voltage. The [`report`](Self::report) says how the file was read, and
-/// warns of whatever had to be assumed.
+/// Currents that cannot be a transistor's are refused: those that fall with `Vgs`, ignore it,
+/// change sign or flow without a voltage. The [`report`](Self::report) says how the file was read,
+/// and warns of whatever had to be assumed.
 ///
 /// # Example
 /// ```
@@ -132,6 +132,18 @@ impl IvTable {
     }
 
     /// How the table was read, and what about it is in doubt. Show it to whoever gave the file.
+    ///
+    /// # Example
+    /// ```
+    /// use queue2d_mpa::{IvFormat, IvTable, Subthreshold, Bias, Transistor};
+    ///
+    /// let volts = || (0..=6).map(|step| 0.05 * f64::from(step));
+    /// let amps = |gate, drain| Subthreshold::default().drain_amps(Bias::new(gate, drain, 300.0)).unwrap();
+    /// let points = volts().flat_map(|gate| volts().map(move |drain| (gate, drain, amps(gate, drain))));
+    /// let table = IvTable::from_points("n", points, 300.0)?;
+    /// assert!(table.report().format == IvFormat::Points && table.report().warnings.is_empty());
+    /// # Ok::<(), queue2d_mpa::Error>(())
+    /// ```
     pub fn report(&self) -> &IvReport {
         &self.0.report
     }

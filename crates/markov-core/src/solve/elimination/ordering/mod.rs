@@ -43,7 +43,8 @@ impl EliminationOrder {
 
     /// The same, with about the time that it will take, in multiply-adds.
     ///
-    /// If the first order costs more than `limit`, the caller has a quicker way than to try another.
+    /// If the first order costs more than `limit`, the caller has a quicker way than to try
+    /// another.
     pub(crate) fn with_cost<T: Scalar>(
         generator: &Generator<T>,
         kept: &[usize],
