@@ -217,6 +217,7 @@ impl Job<'_> {
             let coulombs = strikes.critical_coulombs(victim, 0.5)?;
             self.out.number(name, coulombs.unwrap_or(f64::INFINITY), "C")?;
         }
+        self.out.text("strike", "instant; --pulse gives the critical charge of a current pulse")?;
         if let Some(folder) = &self.flags.common.plots {
             figures::strikes(folder, &strikes)?;
         }

@@ -20,6 +20,6 @@ pub use netlists::NetlistFlags;
 pub use networks::{NetworkFlags, write_unreliability};
 pub use progress::ProgressBar;
 pub use results::{Results, write_file};
+pub use shards::ShardFlags;
 pub use transistors::TransistorFlags;
 pub use values::{list, positive, probability, real};
-pub use shards::ShardFlags;

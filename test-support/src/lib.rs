@@ -5,6 +5,9 @@
 mod exact;
 mod oracle;
 
+use std::io::Write;
+use std::process::{Command, Stdio};
+
 use markov_core::{Stream, Wide};
 use proptest::test_runner::{Config, RngSeed};
 use queue2d_mpa::{GridChain, Rates};
@@ -72,7 +75,7 @@ pub fn assert_all_close(found: &[Wide], expected: &[Wide], tolerance: f64) {
 pub fn run_example(program: &str, flags: &str) -> Run {
     // Build scripts watch these variables, and would take them for a change.
     let is_ours = |name: &str| name.starts_with("CARGO_PKG") || name.starts_with("CARGO_MANIFEST");
-    let output = std::process::Command::new(env!("CARGO"))
+    let output = Command::new(env!("CARGO"))
         .env_clear()
         .envs(std::env::vars().filter(|(name, _)| !is_ours(name)))
         .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
@@ -93,4 +96,17 @@ pub struct Run {
     pub out: String,
     /// Its warnings and errors.
     pub said: String,
+}
+
+/// What ngspice prints for a deck.
+pub fn run_spice(deck: &str) -> String {
+    let mut spice = Command::new("ngspice")
+        .arg("-b")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    spice.stdin.take().unwrap().write_all(deck.as_bytes()).unwrap();
+    String::from_utf8(spice.wait_with_output().unwrap().stdout).unwrap()
 }

@@ -1,8 +1,5 @@
 //! The paper's example cell, random cells, and cells as circuits.
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
 use birth_death::markov_core::Tally;
 use birth_death::{
     Ageing, Circuit, Conduction, Molecule, Nanocell, NanocellRecipe, Network, Sampling, WalkRule,
@@ -168,20 +165,7 @@ fn the_currents_at_each_node_balance() {
 #[ignore = "needs ngspice"]
 fn ngspice_agrees_on_exported_decks() {
     for (_, circuit, _, up, input) in circuits() {
-        let mut spice = Command::new("ngspice")
-            .arg("-b")
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        spice
-            .stdin
-            .take()
-            .unwrap()
-            .write_all(circuit.to_spice(&up, input).unwrap().as_bytes())
-            .unwrap();
-        let printed = String::from_utf8(spice.wait_with_output().unwrap().stdout).unwrap();
+        let printed = test_support::run_spice(&circuit.to_spice(&up, input).unwrap());
         let output =
             printed.lines().find_map(|line| line.strip_prefix("v(n1) = ")).expect(&printed);
         assert_close(circuit.voltages(&up, input).unwrap()[1], wide(output.trim()), 1e-6);

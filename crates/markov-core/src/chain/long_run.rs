@@ -28,7 +28,12 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// assert_eq!(format!("{:.5e} {:.3e}", law[0], law[399]), "8.88889e-1 1.607e-381");
     /// # Ok::<(), markov_core::Error>(())
     /// ```
-    #[doc(alias = "steady state", alias = "stationary distribution", alias = "equilibrium", alias = "GTH")]
+    #[doc(
+        alias = "steady state",
+        alias = "stationary distribution",
+        alias = "equilibrium",
+        alias = "GTH"
+    )]
     pub fn stationary_law(&self) -> Result<Answer<Vec<T>>, Error> {
         self.rows.solvers().stationary_distribution()
     }

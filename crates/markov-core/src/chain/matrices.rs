@@ -1,8 +1,9 @@
 //! Chains from and to the matrices of other crates.
 
-use super::{Chain, ChainBuilder, Time};
+use super::{Chain, Time};
 use crate::error::Error;
 use crate::number::{Arithmetic, Wide};
+use crate::options::Options;
 use crate::solve::ChainKind;
 
 impl<K: Time> Chain<K> {
@@ -13,11 +14,8 @@ impl<K: Time> Chain<K> {
         if rows != columns {
             return Err(Error::NotSquare { rows, columns });
         }
-        let mut builder = ChainBuilder::new(rows)?;
-        for (from, to, value) in entries {
-            builder.push_entry(from, to, value.into())?;
-        }
-        builder.finish(|_| false)
+        let entries = entries.map(|(from, to, value)| (from, to, value.into()));
+        Self::from_entries(rows, entries, Options::default())
     }
 
     /// The entries of the transition matrix, or of the generator.

@@ -72,7 +72,14 @@ impl<K: Time, T: Scalar> Chain<K, T> {
     /// assert_eq!(format!("{:.3e}", unit.mean_passage_time(1)?.value), "1.000e9");
     /// # Ok::<(), markov_core::Error>(())
     /// ```
-    #[doc(alias = "MTTF", alias = "MTTDL", alias = "MFPT", alias = "hitting time", alias = "first passage", alias = "time to absorption")]
+    #[doc(
+        alias = "MTTF",
+        alias = "MTTDL",
+        alias = "MFPT",
+        alias = "hitting time",
+        alias = "first passage",
+        alias = "time to absorption"
+    )]
     pub fn mean_passage_time(
         &self,
         targets: impl States,

@@ -54,11 +54,22 @@ impl<K: Time, T: Scalar> Chain<K, T> {
         options: Options,
     ) -> Result<Self, Error> {
         let rows = square(rows, &options)?;
-        let mut builder = ChainBuilder::new_with(rows.len(), options)?;
-        for (from, row) in rows.into_iter().enumerate() {
-            for (to, value) in row.into_iter().enumerate() {
-                builder.push_entry(from, to, value)?;
-            }
+        let states = rows.len();
+        let entries = rows.into_iter().enumerate().flat_map(|(from, row)| {
+            row.into_iter().enumerate().map(move |(to, value)| (from, to, value))
+        });
+        Self::from_entries(states, entries, options)
+    }
+
+    /// From the entries of a transition matrix, or of a generator with or without its diagonal.
+    pub(super) fn from_entries(
+        states: usize,
+        entries: impl Iterator<Item = (usize, usize, T)>,
+        options: Options,
+    ) -> Result<Self, Error> {
+        let mut builder = ChainBuilder::new_with(states, options)?;
+        for (from, to, value) in entries {
+            builder.push_entry(from, to, value)?;
         }
         builder.finish(|_| false)
     }

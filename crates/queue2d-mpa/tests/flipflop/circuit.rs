@@ -1,10 +1,7 @@
 //! The SRAM cell, detailed balance, margins, pulses and delays, beside their formulas and ngspice.
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
 use queue2d_mpa::*;
-use test_support::assert_close;
+use test_support::{assert_close, run_spice};
 
 const U: f64 = BOLTZMANN * 300.0 / ELEMENTARY_CHARGE;
 
@@ -157,15 +154,7 @@ fn spice(deck: &str) -> f64 {
     let deck = format!(
         "cell\n.options reltol=1e-5 abstol=1e-18 chgtol=1e-22 gmin=1e-20 method=gear\n{deck}\n.end\n"
     );
-    let mut spice = Command::new("ngspice")
-        .arg("-b")
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    spice.stdin.take().unwrap().write_all(deck.as_bytes()).unwrap();
-    let said = String::from_utf8(spice.wait_with_output().unwrap().stdout).unwrap();
+    let said = run_spice(&deck);
     let line = said
         .lines()
         .find(|line| line.starts_with("result"))

@@ -17,8 +17,10 @@ use super::windows::{Holds, Windows};
 use crate::simulate::simulator::Simulator;
 use crate::{Error, Net, Netlist, Place};
 
-/// The nets that the cones of one argument may have together: about a second, and 400 MB.
-const MOST_VISITS: usize = 50_000_000;
+/// The nets that the cones of one argument may have together, which takes about a second.
+const MOST_VISITS: u64 = 20_000_000;
+/// What a visit may leave in the lists of sites.
+const VISIT_BYTES: u64 = 16;
 /// The deepest pipeline whose delay is worked out. A fault in a deeper one counts as lasting.
 const MOST_STAGES: usize = 32;
 
@@ -84,16 +86,21 @@ pub(super) fn candidates(
     for inputs in &voted {
         by_voters.add_judge(inputs, inputs.len() / 2 + 1);
     }
-    for wires in bundles.clone() {
-        by_voters.add_judge(&wires, experiment.fatal_wires());
-    }
-    let no_voters = Voters::new();
-    let mut by_outputs = Cones::new(simulator, rates, &no_voters);
-    for wires in bundles.filter(|_| masked > 0) {
-        by_outputs.add_whole(&wires, masked + 1);
+    if experiment.fatal_wires() == 1 {
+        // One fault may do for any of them, so a single walk serves all.
+        by_voters.add_whole(&bundles.clone().concat(), 1);
+    } else {
+        for wires in bundles.clone() {
+            by_voters.add_judge(&wires, experiment.fatal_wires());
+        }
     }
     let mut found = Vec::from_iter(by_voters.into_regions(rates)?);
     if masked > 0 {
+        let no_voters = Voters::new();
+        let mut by_outputs = Cones::new(simulator, rates, &no_voters);
+        for wires in bundles {
+            by_outputs.add_whole(&wires, masked + 1);
+        }
         found.extend(by_outputs.into_regions(rates)?);
     }
     Ok(found)
@@ -141,7 +148,8 @@ struct Cones<'a> {
     /// For each net, the last walk that met it.
     met_by: Vec<usize>,
     walks: usize,
-    visits: usize,
+    /// The nets that further walks may still meet. The regions are incomplete once it is 0.
+    visits_left: u64,
     drafts: IndexSet<Draft>,
 }
 
@@ -167,7 +175,7 @@ impl<'a> Cones<'a> {
             delays,
             met_by,
             walks: 0,
-            visits: 0,
+            visits_left: MOST_VISITS.min(simulator.experiment.options.memory_budget / VISIT_BYTES),
             drafts,
         };
         cones.find_delays();
@@ -221,10 +229,10 @@ impl<'a> Cones<'a> {
     fn cone(&mut self, roots: &[Net]) -> Vec<Net> {
         self.walks += 1;
         let (mut cone, mut pending) = (Vec::new(), roots.to_vec());
-        while let Some(net) = pending.pop().filter(|_| self.visits <= MOST_VISITS) {
+        while let Some(net) = pending.pop().filter(|_| self.visits_left > 0) {
             if self.delays[net.index()].is_some() && self.met_by[net.index()] != self.walks {
                 self.met_by[net.index()] = self.walks;
-                self.visits += 1;
+                self.visits_left -= 1;
                 cone.push(net);
                 pending.extend(self.sources(net));
             }
@@ -325,7 +333,7 @@ impl<'a> Cones<'a> {
 
     /// The regions with their windows, or `None` if the walks were cut short.
     fn into_regions(self, rates: &[Wide]) -> Result<Option<Vec<Region>>, Error> {
-        if self.visits > MOST_VISITS {
+        if self.visits_left == 0 {
             return Ok(None);
         }
         let cycles = self.simulator.experiment.exposed_cycles();
