@@ -184,3 +184,12 @@ fn an_area_buys_the_flip_flops_that_fail_most() {
     let back = results("circuit", &format!("{file} {flags} --vulnerability {file}.csv"));
     assert_eq!([back["cell_area"], back["failing"]], [58.0 + found["added_area"], 3.0]);
 }
+
+#[test]
+fn the_readme_shows_what_its_command_prints() {
+    let readme = include_str!("../../README.md");
+    let between =
+        |start: &str, end: &str| readme.split_once(start).unwrap().1.split_once(end).unwrap().0;
+    let run = start("design", &between("--example design -- ", "\ncargo test").replace('\\', ""));
+    assert!(run.out.ends_with(between("```text\n", "```")) && run.said.is_empty(), "{run:?}");
+}

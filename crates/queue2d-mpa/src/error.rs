@@ -238,6 +238,15 @@ pub enum Error {
         /// The first that was missing.
         cause: Box<Error>,
     },
+
+    /// A pulse takes a transistor outside its table before it flips the cell.
+    #[error(
+        "a pulse drives its node past the rail, so the tables must go about 0.2 V past both rails; {cause}"
+    )]
+    PulseRange {
+        /// The first voltage that was missing.
+        cause: Box<Error>,
+    },
 }
 
 fn shortfall(mean_seconds: Wide) -> String {
@@ -273,7 +282,8 @@ impl Error {
         let mut error = self;
         while let Self::Transistor { cause, .. }
         | Self::AtValue { cause, .. }
-        | Self::VariationRange { cause, .. } = error
+        | Self::VariationRange { cause, .. }
+        | Self::PulseRange { cause } = error
         {
             error = cause;
         }

@@ -78,9 +78,8 @@ impl FlipFlop {
     /// if no charge does.
     ///
     /// The mean currents are followed in time, without noise, as a circuit simulator would. The
-    /// node may go past its rail, where only its own transistors bring it back. So this is well
-    /// above the [critical charge of an instant strike](crate::Strikes), for which the rail is a
-    /// wall.
+    /// node's own transistors carry off charge while the pulse lasts. So the stronger they are, the
+    /// further this lies above the [critical charge of an instant strike](crate::Strikes).
     ///
     /// # Accuracy
     /// About 1%. A pulse drives gates beyond the supply, where the analytic transistor overstates
@@ -90,7 +89,8 @@ impl FlipFlop {
     /// About twenty transients of some hundred steps.
     ///
     /// # Errors
-    /// [`Error::NotBistable`]; those of [`stable_volts`](Self::stable_volts).
+    /// [`Error::NotBistable`] or [`Error::PulseRange`]; those of
+    /// [`stable_volts`](Self::stable_volts).
     ///
     /// # Example
     /// ```
@@ -111,20 +111,26 @@ impl FlipFlop {
         let [first, .., last] = self.stable_volts()?[..] else { return Err(Error::NotBistable) };
         let ends = if stored == Corner::Origin { [first, last] } else { [last, first] };
         let (ends, node) = (ends.map(|(a, b)| [a, b]), victim as usize);
+        // Too much charge may leave a table where the critical charge does not, so that counts as
+        // too much.
         let flips = |coulombs: f64| self.flips(pulse, coulombs, node, ends);
 
         let own = self.swings()?[node] as f64 * ELEMENTARY_CHARGE;
         let (mut low, mut high) = (0.0, own / 2.0);
-        while !flips(high)? {
+        while flips(high) == Ok(false) {
             (low, high) = (high, 1.5 * high);
             if high > MOST_CHARGE * own {
                 return Ok(None);
             }
         }
-        while high - low > CHARGE_RESOLUTION * high {
+        while high - low > CHARGE_RESOLUTION * high.max(ELEMENTARY_CHARGE) {
             let middle = low.midpoint(high);
-            if flips(middle)? { high = middle } else { low = middle }
+            if flips(middle) == Ok(false) { low = middle } else { high = middle }
         }
+        flips(high).map_err(|error| match error.root_cause() {
+            Error::OutsideTable { .. } => Error::PulseRange { cause: Box::new(error) },
+            _ => error,
+        })?;
         Ok(Some(low.midpoint(high)))
     }
 
