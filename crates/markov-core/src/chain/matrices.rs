@@ -43,7 +43,8 @@ impl<K: Time> Chain<K> {
     /// For a CTMC it is a matrix of rates, or a generator if its diagonal has a negative entry.
     ///
     /// # Errors
-    /// [`Error::NotSquare`], [`Error::RowSum`], and those of a [`ChainBuilder`].
+    /// [`Error::NotSquare`], [`Error::RowSum`], and those of a
+    /// [`ChainBuilder`](crate::ChainBuilder).
     ///
     /// # Example
     /// ```
@@ -85,7 +86,8 @@ impl<K: Time> Chain<K> {
     /// For a CTMC it is a matrix of rates, or a generator if its diagonal has a negative entry.
     ///
     /// # Errors
-    /// [`Error::NotSquare`], [`Error::RowSum`], and those of a [`ChainBuilder`].
+    /// [`Error::NotSquare`], [`Error::RowSum`], and those of a
+    /// [`ChainBuilder`](crate::ChainBuilder).
     ///
     /// # Example
     /// ```
