@@ -132,9 +132,13 @@ fn variation_tells_what_range_its_tables_need() {
     let error =
         cell.vary_thresholds(&Variation::new(0.01, 1e8), &Sampling::new(0, 10)).unwrap_err();
     assert!(error.to_string().contains("must cover Vgs from -0.120 to 0.320 V"), "{error}");
-    let struck =
-        cell.pulse_critical_coulombs(Pulse::rectangle(5e-11).unwrap(), Corner::Origin, Victim::A);
-    assert!(matches!(struck, Err(Error::PulseRange { .. })), "{struck:?}");
+    // A short pulse flips a matched cell at the rail. Against a heavy node it has to go far beyond.
+    let pulse = Pulse::rectangle(5e-11).unwrap();
+    let struck = |cell: &FlipFlop| cell.pulse_critical_coulombs(pulse, Corner::Origin, Victim::A);
+    let expected = struck(&FlipFlop::new(0.2, Node::electrons(20))).unwrap().unwrap();
+    assert_close(struck(&cell).unwrap().unwrap(), expected, 0.01);
+    let beyond = struck(&cell.clone().with_nodes(Node::electrons(20), Node::electrons(2000)));
+    assert!(matches!(beyond, Err(Error::PulseRange { .. })), "{beyond:?}");
     // A table that starts at 0 still serves a chain of inverters.
     let analytic = FlipFlop::new(0.2, Node::electrons(20)).inverter_delay_seconds().unwrap();
     assert_close(cell.inverter_delay_seconds().unwrap(), analytic, 1e-3);
