@@ -74,7 +74,7 @@ impl Windows {
 }
 
 fn power(length: usize, order: usize) -> Wide {
-    std::iter::repeat_n(Wide::from(length as f64), order).product()
+    Wide::from(length as f64).powi(order as i64)
 }
 
 /// When latches keep a wrong value, as they do while their clock is gated or their enable is off.
